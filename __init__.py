@@ -1,0 +1,1 @@
+"""RideRelay: paratransit schedules that relay riders between vans and buses."""

@@ -1,0 +1,1 @@
+"""The solver. It never imports QGIS, and runs in an environment of its own."""

@@ -1,0 +1,1 @@
+"""One module for each algorithm, whose `run` turns parameter values into a result."""

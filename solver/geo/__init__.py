@@ -1,0 +1,1 @@
+"""Places, and travel between them."""

@@ -1,0 +1,1 @@
+"""Reading the planner's tables."""

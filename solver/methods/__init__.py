@@ -1,0 +1,29 @@
+"""The ways of turning a `Problem` into a `Schedule`."""
+
+from __future__ import annotations
+
+import importlib
+from collections.abc import Callable
+
+from ..problem import Problem
+from ..progress import Progress
+from ..schedule import Schedule
+
+Method = Callable[[Problem, Progress], Schedule]
+
+# Imported on demand, so that a run loads only the kernels and libraries that it needs.
+_ENTRY_POINTS = {
+    "search": ("search", "search"),
+    "door-to-door": ("insertion", "door_to_door"),
+    "insertion": ("insertion", "insertion"),
+    "improvement": ("improvement", "improvement"),
+    "tabu-s": ("tabu", "tabu_s"),
+    "tabu-a": ("tabu", "tabu_a"),
+    "exact": ("exact", "exact"),
+}
+
+
+def method_named(name: str) -> Method:
+    module, function = _ENTRY_POINTS[name]
+    method: Method = getattr(importlib.import_module(f"{__name__}.{module}"), function)
+    return method

@@ -1,0 +1,86 @@
+"""How an algorithm describes itself to Processing and to the command line alike.
+
+Standard library only, and valid on Python 3.9: the plugin imports it too.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import Enum
+from typing import Any
+
+from .errors import InputError
+from .tables import Table
+
+# Parameter values by name, as a command receives them: one for each parameter, None where unset.
+Values = Mapping[str, Any]
+
+
+class Kind(Enum):
+    """What a parameter holds. The comments give its type in `Values`."""
+
+    NUMBER = "number"  # float
+    INTEGER = "integer"  # int
+    FLAG = "flag"  # bool, off by default
+    CHOICE = "choice"  # str, one of `choices`
+    TEXT = "text"  # str
+    DATE = "date"  # datetime.date
+    CLOCK = "clock"  # float, seconds into the service day
+    POINT = "point"  # (lon, lat)
+    TABLE = "table"  # Source: any table or layer
+    STREETS = "streets"  # Source: an OSM or GraphML file, or a line layer
+    FILE = "file"  # Path
+    FILES = "files"  # tuple of Path, possibly empty: files or folders
+    RESULT = "result"  # Path: the folder of an earlier result
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    label: str
+    help: str
+    kind: Kind
+    default: Any = None
+    required: bool = False
+    advanced: bool = False
+    minimum: float | None = None
+    maximum: float | None = None
+    choices: tuple[str, ...] = ()
+    # For a TABLE: "point" or "line" where only such a layer will do.
+    geometry: str | None = None
+
+    @property
+    def flag(self) -> str:
+        return "--" + self.name.lower().replace("_", "-")
+
+    def check(self, value: Any) -> None:
+        """Refuse a value outside the parameter's choices or range."""
+        if value is None:
+            return
+        title = f"{self.name} ({self.label})"
+        if self.choices and value not in self.choices:
+            raise InputError(f"{title} is '{value}'. Choose one of: {', '.join(self.choices)}.")
+        if self.kind not in (Kind.NUMBER, Kind.INTEGER):
+            return
+        if not math.isfinite(value):
+            raise InputError(f"{title} is {value}. Give an ordinary number.")
+        if self.minimum is not None and value < self.minimum:
+            raise InputError(f"{title} is {value:g}. Give {self.minimum:g} or more.")
+        if self.maximum is not None and value > self.maximum:
+            raise InputError(f"{title} is {value:g}. Give {self.maximum:g} or less.")
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    """`riderelay:NAME` in Processing, and `riderelay NAME` on the command line."""
+
+    name: str
+    title: str
+    group: str
+    help: str
+    parameters: tuple[Parameter, ...]
+    tables: tuple[Table, ...] = ()
+    # Further files in the result folder, as (Processing output name, file name).
+    files: tuple[tuple[str, str], ...] = ()

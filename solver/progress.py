@@ -1,0 +1,27 @@
+"""How long work tells of itself, and learns that it should stop."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Protocol
+
+
+class Progress(Protocol):
+    def __call__(self, fraction: float, message: str) -> None:
+        """Report the share done, from 0 to 1. Raises `CancelledError` once the run is stopped."""
+
+
+def silent(fraction: float, message: str) -> None:
+    """A `Progress` for callers that nobody watches."""
+
+
+@dataclass(frozen=True)
+class Stage:
+    """A `Progress` that fills one part of another's bar."""
+
+    whole: Progress
+    begin: float
+    end: float
+
+    def __call__(self, fraction: float, message: str) -> None:
+        self.whole(self.begin + (self.end - self.begin) * min(max(fraction, 0.0), 1.0), message)

@@ -1,0 +1,56 @@
+"""A day's plan: the one value that every method gives. Numbers refer to its `Problem`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from .day import Vehicle
+
+
+@dataclass(frozen=True)
+class Visit:
+    request: int
+    is_pickup: bool
+    start: float  # of boarding or alighting
+    stop: int | None = None  # None at the request's own origin or destination
+
+
+@dataclass(frozen=True)
+class Route:
+    """A van's day.
+
+    A break is taken with nobody aboard, where the van last stopped, before it drives on. It may
+    also lie wholly before `leave`, or start at or after `back`: then it is taken at the depot, and
+    is no part of the route's duration.
+    """
+
+    vehicle: Vehicle  # not among the problem's vehicles, where it was added
+    visits: tuple[Visit, ...]
+    leave: float  # the depot
+    back: float
+    break_start: float | None = None  # set exactly where the van has a break
+
+
+@dataclass(frozen=True)
+class BusRide:
+    entry_call: int  # rows of `Timetable.calls`, on one trip
+    exit_call: int
+    set_out: float | None = None  # when the rider leaves on foot; None where a van comes
+    walks_from_bus: bool = False
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """A request with neither visits nor a bus ride is unserved."""
+
+    routes: tuple[Route, ...] = ()  # only the vans that go out
+    bus_rides: Mapping[int, BusRide] = field(default_factory=dict)  # by request
+    # What the method adds to the summary: `first_s` always, and such as `optimal` and `bound`.
+    facts: Mapping[str, Any] = field(default_factory=dict, compare=False)
+
+    @property
+    def served(self) -> frozenset[int]:
+        by_van = (visit.request for route in self.routes for visit in route.visits)
+        return frozenset([*by_van, *self.bus_rides])

@@ -1,0 +1,1 @@
+"""Bus timetables, and the rides that they offer a request."""
