@@ -2,6 +2,101 @@
 
 from __future__ import annotations
 
-from ..parameters import Parameter
+from ..parameters import Kind, Parameter, Values
 
-STREET_OPTIONS: tuple[Parameter, ...] = ()
+STREETS = Parameter(
+    "STREETS",
+    "Streets",
+    "An OpenStreetMap file (.osm, .osm.gz, .pbf), a GraphML file from OSMnx, or any line layer. "
+    "Without streets, a van drives the straight-line distance times a detour factor.",
+    Kind.STREETS,
+)
+SLOWNESS = Parameter(
+    "SLOWNESS",
+    "Van slowness on streets",
+    "A van takes this many times as long as driving at each street's speed would. It stands for "
+    "signals, turns and traffic.",
+    Kind.NUMBER,
+    default=1.25,
+    advanced=True,
+    minimum=0.5,
+    maximum=10,
+)
+STREET_TOLERANCE = Parameter(
+    "STREET_TOLERANCE",
+    "Farthest from a street (metres)",
+    "A place farther than this from every street that a van can reach and leave is reported, "
+    "with the distance, and not driven to.",
+    Kind.NUMBER,
+    default=500.0,
+    advanced=True,
+    minimum=0,
+    maximum=50_000,
+)
+SPEED_FIELD = Parameter(
+    "SPEED_FIELD",
+    "Streets: speed column",
+    "For a line layer. Left empty, a column such as speed, maxspeed or speed_mph is used. A blank "
+    "or 0 takes the usual speed of the road's class.",
+    Kind.TEXT,
+    advanced=True,
+)
+SPEED_UNIT = Parameter(
+    "SPEED_UNIT",
+    "Streets: unit of the speed column",
+    "For speeds that are bare numbers. Left empty it is km/h, or mph where the column's name "
+    "says so.",
+    Kind.CHOICE,
+    advanced=True,
+    choices=("km/h", "mph"),
+)
+DIRECTION_FIELD = Parameter(
+    "DIRECTION_FIELD",
+    "Streets: one-way column",
+    "For a line layer. Left empty, a column such as oneway or dir_travel is used. yes, 1, F or FT "
+    "is one-way as drawn; -1, T or TF is one-way against it; no, 0, B or a blank is two-way.",
+    Kind.TEXT,
+    advanced=True,
+)
+JUNCTIONS = Parameter(
+    "JUNCTIONS",
+    "Streets: where lines join",
+    "For a line layer. 'touching': where one line ends on another, or both have a vertex, so that "
+    "a bridge stays a bridge. 'crossing': also wherever two lines cross. 'auto' is 'touching', "
+    "unless that leaves the layer in pieces which crossings would join.",
+    Kind.CHOICE,
+    default="auto",
+    advanced=True,
+    choices=("auto", "touching", "crossing"),
+)
+DOWNLOAD_STREETS = Parameter(
+    "DOWNLOAD_STREETS",
+    "Download the streets from OpenStreetMap",
+    "Where no streets are given, fetch those of the area once and keep them. The server is sent "
+    "only a rough box around the area, and no rider's place.",
+    Kind.FLAG,
+    advanced=True,
+)
+OVERPASS_URL = Parameter(
+    "OVERPASS_URL",
+    "Server to download streets from",
+    "The address of an Overpass API. Left empty, it is the public one at overpass-api.de.",
+    Kind.TEXT,
+    advanced=True,
+)
+
+STREET_OPTIONS: tuple[Parameter, ...] = (
+    STREETS,
+    SLOWNESS,
+    STREET_TOLERANCE,
+    SPEED_FIELD,
+    SPEED_UNIT,
+    DIRECTION_FIELD,
+    JUNCTIONS,
+    DOWNLOAD_STREETS,
+    OVERPASS_URL,
+)
+
+
+def wants_streets(values: Values) -> bool:
+    return values.get(STREETS.name) is not None or bool(values.get(DOWNLOAD_STREETS.name))
