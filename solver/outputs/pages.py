@@ -1,0 +1,118 @@
+"""Self-contained HTML pages. Whatever a template is given stays text, unless it is `Markup`."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from numbers import Integral, Real
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import numpy as np
+import pandas as pd
+from markupsafe import Markup
+
+TEMPLATES = Path(__file__).parents[2] / "resources" / "templates"
+MOST_ROWS = 500  # on a page; the result's own tables hold them all
+MISSING = "\N{EN DASH}"
+MINUS = "\N{MINUS SIGN}"
+
+
+def render(template_name: str, **context: Any) -> str:
+    """Fill a template. Those that extend `base.html` take `title`, and may take `subtitle`."""
+    return _environment().get_template(template_name).render(**context)
+
+
+def plain_report(
+    title: str,
+    headline: str,
+    notes: Sequence[str] = (),
+    tables: Mapping[str, pd.DataFrame] | None = None,
+    charts: Sequence[Markup] = (),
+) -> str:
+    """A page with the answer, then the notes, the charts, and each table under its heading."""
+    return render(
+        "plain.html", title=title, headline=headline, notes=notes, tables=tables, charts=charts
+    )
+
+
+def figure(value: Any, places: int = 0) -> str:
+    """A number as a reader expects it: 1,234.5, with a true minus sign, or a dash for none."""
+    if value is None or not math.isfinite(value):
+        return MISSING
+    return f"{value:z,.{places}f}".replace("-", MINUS)
+
+
+def signed(value: Any, places: int = 0) -> str:
+    """A change, which shows its direction: +12.5."""
+    text = figure(value, places)
+    return f"+{text}" if text != MISSING and round(value, places) > 0 else text
+
+
+def percent(share: Any, places: int = 0) -> str:
+    text = figure(None if share is None else 100 * share, places)
+    return text if text == MISSING else f"{text}%"
+
+
+def counted(count: int, one: str, many: str = "") -> str:
+    """A count with its noun: 1 van, 2 vans."""
+    return f"{count:,} {one if count == 1 else many or one + 's'}"
+
+
+@dataclass(frozen=True)
+class PageTable:
+    headers: list[str]
+    is_number: list[bool]
+    rows: list[tuple[str, ...]]
+    left_out: int
+
+
+def page_table(frame: pd.DataFrame) -> PageTable:
+    """A table's first rows as text, without its geometry."""
+    shown = pd.DataFrame(frame).drop(columns="geometry", errors="ignore").head(MOST_ROWS)
+    columns = [column.tolist() for _, column in shown.items()]
+    return PageTable(
+        [str(name) for name in shown.columns],
+        [any(map(_is_number, column)) for column in columns],
+        list(zip(*map(_cells, columns), strict=True)),
+        len(frame) - len(shown),
+    )
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and not pd.isna(value)
+
+
+def _cells(values: list[Any]) -> list[str]:
+    """A column's numbers share their decimal places, so that they line up."""
+    numbers = [float(value) for value in values if _is_number(value) and math.isfinite(value)]
+    largest = max(map(abs, numbers), default=0.0)
+    most = 1 if largest >= 100 else 2 if largest >= 1 else 3
+    places = next((p for p in range(most) if all(round(n, p) == n for n in numbers)), most)
+    return [_cell(value, places) for value in values]
+
+
+def _cell(value: Any, places: int) -> str:
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    if _is_number(value):
+        return figure(value, 0 if isinstance(value, Integral) else places)
+    return MISSING if pd.isna(value) is True else str(value)
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(TEMPLATES),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(
+        figure=figure, signed=signed, percent=percent, counted=counted, page_table=page_table
+    )
+    return environment
