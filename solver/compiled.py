@@ -38,6 +38,9 @@ def _folder_for(source: str) -> str:
 
 
 def _compile(function: Function, **options: Any) -> Function:
+    # numba files a kernel under its source's path: a link to the source must not compile it again.
+    code = function.__code__
+    function.__code__ = code.replace(co_filename=str(Path(code.co_filename).resolve()))
     config: Any = numba.config
     usual, config.CACHE_DIR = config.CACHE_DIR, _folder_for(function.__code__.co_filename)
     try:
