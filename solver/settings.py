@@ -68,6 +68,25 @@ class Settings:
         choices=("km", "miles"),
         advanced=False,
     )
+    cost_per_km: float | None = _number(
+        None,
+        "Your cost of a van kilometre",
+        "Such as fuel and wear. It prices the schedule in the report, and changes no route.",
+        maximum=1e9,
+    )
+    cost_per_mile: float | None = _number(
+        None, "Your cost of a van mile", "Give this or the cost of a kilometre.", maximum=1e9
+    )
+    cost_per_hour: float | None = _number(
+        None,
+        "Your cost of a van hour",
+        "Such as the driver's pay, from leaving the depot to being back. It prices the schedule "
+        "in the report, and changes no route.",
+        maximum=1e9,
+    )
+    currency: str | None = _setting(
+        None, Kind.TEXT, "Currency of your costs", "A sign or a code for the report: $, EUR."
+    )
     speed: float = _number(
         40.0, "Van speed (km/h)", "Used when no streets are given.", minimum=1, maximum=200
     )
@@ -190,6 +209,8 @@ class Settings:
                 f"TRANSFER_BUFFER ({self.transfer_buffer:g} min) is longer than MAX_WAIT "
                 f"({self.max_wait:g} min), so nobody could catch a bus. Raise MAX_WAIT."
             )
+        if self.cost_per_km is not None and self.cost_per_mile is not None:
+            raise InputError("COST_PER_KM and COST_PER_MILE are both given. Give only one.")
 
     @classmethod
     def from_values(cls, values: Values) -> Settings:
