@@ -1,0 +1,68 @@
+"""Matching a table's headings to the fields that are wanted."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+
+from ..errors import InputError
+
+# By field: the other headings that mean it, the likeliest first.
+Spellings = Mapping[str, Sequence[str]]
+
+_SHAPEFILE_WIDTH = 10
+
+
+def heading_key(heading: str) -> str:
+    """A heading without its case, accents, spaces and punctuation."""
+    letters = unicodedata.normalize("NFKD", heading.casefold().replace("#", "no"))
+    return "".join(filter(str.isalnum, letters))
+
+
+def _keys(heading: str) -> tuple[str, str]:
+    """Its key, and its key without a remark such as `(24 h)` or `in HH:MM:SS`."""
+    bare = re.sub(r"[(\[][^(\[]*[)\]]|(\bin )?\bhh:?mm(:?ss)?", "", heading, flags=re.IGNORECASE)
+    return heading_key(heading), heading_key(bare)
+
+
+def find_columns(headings: Sequence[str], spellings: Iterable[str]) -> list[str]:
+    """The headings that are one of the spellings, in the order of the spellings."""
+    by_key: dict[str, list[str]] = {}
+    for exactness in (0, 1):
+        for heading in headings:
+            by_key.setdefault(_keys(heading)[exactness], []).append(heading)
+    cut = {h.lower(): h for h in headings if len(h) == _SHAPEFILE_WIDTH}
+    found: list[str] = []
+    for spelling in spellings:
+        found += by_key.get(heading_key(spelling), [])
+        if spelling[:_SHAPEFILE_WIDTH] in cut:
+            found.append(cut[spelling[:_SHAPEFILE_WIDTH]])
+    return list(dict.fromkeys(found))
+
+
+def known_keys(spellings: Spellings) -> frozenset[str]:
+    return frozenset(
+        heading_key(s) for field, others in spellings.items() for s in (field, *others)
+    )
+
+
+def count_known(headings: Iterable[str], keys: frozenset[str]) -> int:
+    return sum(not keys.isdisjoint(_keys(h)) for h in set(headings) if 0 < len(h) < 100)
+
+
+def parse_mapping(text: str | None, spellings: Spellings, parameter: str) -> dict[str, str]:
+    """Read `pickup_time=Sch Time; id=Booking`. An empty heading means that there is none."""
+    fields = {heading_key(field): field for field in spellings}
+    mapping = {}
+    for pair in re.split(r"[;\n]|,(?=\s*\w+\s*=)", text or ""):
+        if not pair.strip():
+            continue
+        field, equals, heading = pair.partition("=")
+        if not equals or heading_key(field) not in fields:
+            raise InputError(
+                f"{parameter} has '{pair.strip()}'. Write field=heading, with ; between pairs, "
+                f"where the field is one of: {', '.join(spellings)}."
+            )
+        mapping[fields[heading_key(field)]] = heading.strip().strip("'\"")
+    return mapping

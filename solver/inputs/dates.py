@@ -1,0 +1,63 @@
+"""Calendar dates, as people and spreadsheets write them. Standard library only."""
+
+from __future__ import annotations
+
+import datetime
+import re
+
+from ..errors import InputError
+from .clock import split_date_time
+
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_WEEKDAY = re.compile(r"\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*\b")
+_EXCEL_EPOCH = datetime.date(1899, 12, 30)
+
+
+def parse_date(value: object, day_first: bool | None = None) -> datetime.date:
+    """Read a date. One such as 01/02/2024 is refused, unless `day_first` says which it is."""
+    if isinstance(value, datetime.date):
+        return datetime.date(value.year, value.month, value.day)
+    month_first_date, day_first_date = date_readings(str(value))
+    if day_first is None and len({month_first_date, day_first_date} - {None}) == 2:
+        raise InputError(
+            f"'{value}' could be {month_first_date} or {day_first_date}. Write the one that you "
+            "mean in that form."
+        )
+    date = {None: month_first_date or day_first_date, False: month_first_date, True: day_first_date}
+    if (found := date[day_first]) is None:
+        raise InputError(f"'{value}' is not a date. Write it as year-month-day, like 2025-03-31.")
+    return found
+
+
+def date_readings(text: str) -> tuple[datetime.date | None, datetime.date | None]:
+    """The date if the month is written before the day, and the date if it is written after."""
+    dated, undated, _ = split_date_time(text)
+    text = _WEEKDAY.sub("", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", dated or undated))
+    parts = re.findall(r"[0-9]+|[^\W0-9]+", text)
+    if any(len(part) > 9 for part in parts):
+        return None, None
+    if len(parts) == 1 and re.fullmatch(r"[3-6][0-9]{4}", parts[0]):
+        date = _EXCEL_EPOCH + datetime.timedelta(int(parts[0]))
+        return date, date
+    if len(parts) == 1 and re.fullmatch(r"[0-9]{8}", parts[0]):
+        parts = [parts[0][:4], parts[0][4:6], parts[0][6:]]
+    if len(parts) != 3:
+        return None, None
+    first, second, third = parts
+    if len(first) == 4 and first.isdigit():
+        return (_date(first, second, third),) * 2
+    if first[:3] in _MONTHS:
+        return (_date(third, first, second),) * 2
+    if second[:3] in _MONTHS or re.fullmatch(r"\d+\.\d+\.\d+", text.strip()):  # dots: day first
+        return (_date(third, second, first) or _date(third, first, second),) * 2
+    return _date(third, first, second), _date(third, second, first)
+
+
+def _date(year: str, month: str, day: str) -> datetime.date | None:
+    if len(year) not in (2, 4):
+        return None
+    try:
+        number = _MONTHS.index(month[:3]) + 1 if month[:3] in _MONTHS else int(month)
+        return datetime.date(int(year) + (2000 if len(year) == 2 else 0), number, int(day))
+    except ValueError:
+        return None

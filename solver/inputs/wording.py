@@ -1,0 +1,21 @@
+"""Lists and counts within messages."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+
+def listed(items: Sequence[object], most: int = 8) -> str:
+    """`a`, `a and b`, or `a, b and 3 more`."""
+    words = [str(item) for item in items[:most]]
+    if len(items) > most:
+        words.append(f"{len(items) - most:,} more")
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def rows_text(numbers: Sequence[int], most: int = 8) -> str:
+    return f"row{'' if len(numbers) == 1 else 's'} {listed(numbers, most)}"

@@ -1,0 +1,56 @@
+"""The sheets of Excel and OpenDocument workbooks."""
+
+from __future__ import annotations
+
+import datetime
+import zipfile
+
+from ..errors import InputError
+from ..source import Source
+from .cells import cell_text
+from .grid import Grid, check_bytes, check_size
+
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+_DAY_ZERO = datetime.datetime(1899, 12, 31)
+
+
+def read_sheets(source: Source) -> dict[str, Grid]:
+    """The sheet that the source names, or else every sheet that is not hidden."""
+    from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
+
+    try:
+        check_bytes(source.name, _unpacked_size(source))
+        with source.path.open("rb") as file, CalamineWorkbook.from_filelike(file) as book:
+            shown = [s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible]
+            if source.layer and source.layer not in book.sheet_names:
+                raise InputError(
+                    f"{source.path.name} has no sheet '{source.layer}'. It has: {', '.join(shown)}."
+                )
+            sheets = {}
+            for name in [source.layer] if source.layer else shown:
+                sheet = book.get_sheet_by_name(name)
+                rows, columns = sheet.end or (0, 0)
+                check_size(source.name, rows, (rows + 1) * (columns + 1))
+                cells = sheet.to_python(skip_empty_area=False)
+                sheets[name] = Grid([[_text(cell) for cell in row] for row in cells])
+            return sheets
+    except (CalamineError, zipfile.BadZipFile) as error:
+        raise InputError(
+            f"{source.name} cannot be read as a workbook ({error}). Remove any password, and "
+            "save it again as .xlsx or CSV."
+        ) from error
+
+
+def _unpacked_size(source: Source) -> int:
+    if not zipfile.is_zipfile(source.path):
+        return source.path.stat().st_size
+    with zipfile.ZipFile(source.path) as archive:
+        return sum(member.file_size for member in archive.infolist())
+
+
+def _text(cell: object) -> str:
+    if type(cell) is datetime.date and cell.year <= 1900:
+        cell = datetime.datetime.combine(cell, datetime.time())
+    if isinstance(cell, datetime.datetime) and 0 <= (cell - _DAY_ZERO).days <= 2:
+        return cell_text(cell - _DAY_ZERO)  # how Excel keeps 25:10 in a time cell
+    return cell_text(cell)

@@ -1,0 +1,11 @@
+"""The stated limits on size, each well above real use. Standard library only."""
+
+MB = 1_000_000
+
+MAX_REQUESTS = 50_000  # on the service date
+MAX_VEHICLES = 5_000
+MAX_TABLE_ROWS = 2_000_000
+MAX_TABLE_CELLS = 30_000_000
+MAX_TABLE_BYTES = 300 * MB  # of a text file, or of a workbook once unpacked
+MAX_FEED_BYTES = 2_000 * MB  # of the files of one feed that are read, once unpacked
+MAX_CALLS = 5_000_000  # of one feed on one date, with frequencies expanded
