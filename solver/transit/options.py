@@ -1,0 +1,287 @@
+"""The bus rides that the rules allow a request, if a van is there whenever one is needed.
+
+An option is an entry and a later exit on one trip. Given the trip, the two are independent but for
+the journey limit, so they are found as separate *ends*, and paired only on demand.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..compiled import allocating_kernel, inline_kernel, kernel
+from ..geo.driving import drive, radians_between
+from ..geo.sphere import EARTH_RADIUS_KM, unit_vectors
+from ..geo.travel import Floats, TravelArrays
+from ..problem import Problem
+from .timetable import Timetable
+
+Records = NDArray[np.void]
+
+RIDER = np.dtype(
+    [
+        *(
+            (name, np.float64)
+            for name in ("leave_early", "leave_late", "reach_early", "reach_late")
+        ),
+        *((name, np.float64) for name in ("board", "alight", "limit", "direct_km")),
+        ("origin", np.int32),
+        ("destination", np.int32),
+        ("may_transfer", np.bool_),
+        ("needs_access", np.bool_),
+    ],
+    align=True,
+)
+_CALL = np.dtype(
+    [
+        ("arrive", np.float64),
+        ("depart", np.float64),
+        ("km", np.float64),
+        ("place", np.int32),
+        ("can_board", np.bool_),
+        ("can_alight", np.bool_),
+        ("barrier", np.bool_),
+    ],
+    align=True,
+)
+_TRIP = np.dtype(
+    [("opens", np.float64), ("closes", np.float64), ("first", np.int32), ("end", np.int32)]
+)
+# A way to get on or off a trip.
+END = np.dtype(
+    [
+        ("time", np.float64),  # the latest start of the journey, or its earliest end
+        ("km", np.float32),  # by van
+        ("call", np.int32),
+        ("trip", np.int32),
+        ("walks", np.bool_),
+    ],
+    align=True,
+)
+OPTION = np.dtype(
+    [
+        ("entry_call", np.int32),
+        ("exit_call", np.int32),
+        ("walks_to_bus", np.bool_),
+        ("walks_from_bus", np.bool_),
+        ("set_out", np.float64),  # on foot; NaN where a van comes
+        ("van_km", np.float64),  # DBD
+        ("bus_km", np.float64),  # BB
+        ("journey_s", np.float64),  # the least that it can take
+    ],
+    align=True,
+)
+
+
+class Buses(NamedTuple):
+    """The timetable and the transfer rules, as kernels take them."""
+
+    calls: Records
+    trips: Records
+    vectors: Floats  # of every place, since walks follow the great circle even among streets
+    buffer_s: float
+    max_wait_s: float
+    walk_km: float
+    walk_s_per_km: float
+
+
+def rider_records(problem: Problem) -> Records:
+    rows = [
+        (
+            *request.leave,
+            *request.reach,
+            request.board_s,
+            request.alight_s,
+            request.limit_s,
+            request.direct_km,
+            problem.origin_place(number),
+            problem.destination_place(number),
+            request.booking.transfer,
+            request.booking.wheelchairs > 0 and not problem.settings.ignore_access,
+        )
+        for number, request in enumerate(problem.requests)
+    ]
+    return np.array(rows, dtype=RIDER)
+
+
+def _barriers(timetable: Timetable) -> NDArray[np.bool_]:
+    stops = np.array([stop.barrier for stop in timetable.stops], dtype=bool)
+    trips = np.array([trip.barrier for trip in timetable.trips], dtype=bool)
+    return stops[timetable.calls["stop"]] | trips[timetable.calls["trip"]]
+
+
+def bus_arrays(problem: Problem) -> Buses:
+    timetable, rules = problem.timetable, problem.settings
+    calls = np.zeros(len(timetable.calls), _CALL)
+    for name in ("arrive", "depart", "can_board", "can_alight"):
+        calls[name] = timetable.calls[name]
+    calls["km"] = problem.call_km
+    calls["place"] = timetable.calls["stop"] + problem.stop_place(0)
+    calls["barrier"] = _barriers(timetable)
+    trips = np.zeros(len(timetable.trips), _TRIP)
+    trips["first"] = [trip.calls.start for trip in timetable.trips]
+    trips["end"] = [trip.calls.stop for trip in timetable.trips]
+    trips["opens"] = calls["depart"][trips["first"]]
+    trips["closes"] = calls["arrive"][trips["end"] - 1]
+    return Buses(
+        calls,
+        trips,
+        unit_vectors(np.reshape(problem.places, (-1, 2))),
+        rules.transfer_buffer * 60.0,
+        rules.max_wait * 60.0,
+        rules.walk / 1000,
+        3600 / rules.walk_speed,
+    )
+
+
+@inline_kernel
+def _record(ends: Records, count: int, time: float, km: float, call: int, walks: bool) -> int:
+    end = ends[count]
+    end.time, end.km, end.call, end.walks = time, km, call, walks
+    return count + 1
+
+
+@inline_kernel
+def _add_entries(
+    buses: Buses, travel: TravelArrays, rider: np.record, number: int, ends: Records, count: int
+) -> int:
+    call = buses.calls[number]
+    due = call.depart - buses.buffer_s
+    walk_km = radians_between(buses.vectors, rider.origin, call.place) * EARTH_RADIUS_KM
+    if walk_km <= buses.walk_km:
+        walk_s = walk_km * buses.walk_s_per_km
+        set_out = min(rider.leave_late, due - walk_s)
+        if set_out >= max(rider.leave_early, call.depart - buses.max_wait_s - walk_s):
+            count = _record(ends, count, set_out, 0.0, number, True)
+    km, seconds = drive(travel, rider.origin, call.place)
+    pickup = min(rider.leave_late, due - rider.alight - seconds - rider.board)
+    if pickup >= rider.leave_early:
+        count = _record(ends, count, pickup + rider.board, km, number, False)
+    return count
+
+
+@inline_kernel
+def _add_exits(
+    buses: Buses, travel: TravelArrays, rider: np.record, number: int, ends: Records, count: int
+) -> int:
+    call = buses.calls[number]
+    walk_km = radians_between(buses.vectors, call.place, rider.destination) * EARTH_RADIUS_KM
+    if walk_km <= buses.walk_km:
+        home = call.arrive + walk_km * buses.walk_s_per_km
+        if rider.reach_early <= home <= rider.reach_late:
+            count = _record(ends, count, home, 0.0, number, True)
+    km, seconds = drive(travel, call.place, rider.destination)
+    dropoff = max(rider.reach_early, call.arrive + rider.board + seconds)
+    if dropoff <= rider.reach_late:
+        count = _record(ends, count, dropoff, km, number, False)
+    return count
+
+
+@kernel
+def find_ends(
+    buses: Buses, travel: TravelArrays, rider: np.record, entries: Records, exits: Records
+) -> tuple[int, int]:
+    """Fill `entries` and `exits` in the order of the calls, and return how many each holds.
+
+    Each needs room for two ends a call: one on foot and one by van.
+    """
+    opens = max(rider.leave_early, rider.reach_early - rider.limit - rider.board)
+    closes = min(rider.reach_late, rider.leave_late + rider.board + rider.limit)
+    entry_count = exit_count = 0
+    for number in range(len(buses.trips) if rider.may_transfer else 0):
+        trip = buses.trips[number]
+        if trip.closes < opens or trip.opens > closes:
+            continue
+        first_entry, first_exit, latest_start = entry_count, exit_count, -np.inf
+        for k in range(trip.first, trip.end):
+            call = buses.calls[k]
+            if call.depart < opens or call.arrive > closes or (call.barrier and rider.needs_access):
+                continue
+            if call.can_alight and call.arrive - latest_start <= rider.limit:
+                exit_count = _add_exits(buses, travel, rider, k, exits, exit_count)
+            if call.can_board:
+                before = entry_count
+                entry_count = _add_entries(buses, travel, rider, k, entries, entry_count)
+                for i in range(before, entry_count):
+                    latest_start = max(latest_start, entries[i].time)
+        if exit_count == first_exit:
+            entry_count = first_entry
+        for i in range(first_entry, entry_count):
+            entries[i].trip = number
+        for i in range(first_exit, exit_count):
+            exits[i].trip = number
+    return entry_count, exit_count
+
+
+@allocating_kernel
+def _pairs(entries: Records, exits: Records, limit: float) -> NDArray[np.int64]:
+    pairs, first = [(0, 0)][:0], 0
+    for i in range(len(entries)):
+        while first < len(exits) and exits[first].call <= entries[i].call:
+            first += 1
+        for j in range(first, len(exits)):
+            if exits[j].trip != entries[i].trip:
+                break
+            if exits[j].time - entries[i].time <= limit:
+                pairs.append((i, j))
+    found = np.empty((2, len(pairs)), np.int64)
+    for k, (i, j) in enumerate(pairs):
+        found[0, k], found[1, k] = i, j
+    return found
+
+
+_PREPARED: WeakKeyDictionary[Problem, tuple[Buses, Records]] = WeakKeyDictionary()
+
+
+def bus_ends(problem: Problem, request: int) -> tuple[Records, Records]:
+    """A request's entries and exits, as `END` records in the order of the calls."""
+    if problem not in _PREPARED:
+        _PREPARED[problem] = bus_arrays(problem), rider_records(problem)
+    buses, riders = _PREPARED[problem]
+    entries, exits = np.empty((2, 2 * len(buses.calls)), END)
+    counts = find_ends(buses, problem.travel.arrays(), riders[request], entries, exits)
+    return entries[: counts[0]].copy(), exits[: counts[1]].copy()
+
+
+def bus_options(problem: Problem, request: int) -> Records:
+    """Every option of a request, as `OPTION` records in the order of the calls."""
+    entries, exits = bus_ends(problem, request)
+    first, second = _pairs(entries, exits, problem.requests[request].limit_s)
+    options = np.empty(len(first), OPTION)
+    options["entry_call"], options["exit_call"] = entries["call"][first], exits["call"][second]
+    options["walks_to_bus"] = entries["walks"][first]
+    options["walks_from_bus"] = exits["walks"][second]
+    options["set_out"] = np.where(entries["walks"], entries["time"], np.nan)[first]
+    options["van_km"] = entries["km"].astype(float)[first] + exits["km"][second]
+    along = problem.call_km
+    options["bus_km"] = along[options["exit_call"]] - along[options["entry_call"]]
+    options["journey_s"] = exits["time"][second] - entries["time"][first]
+    return options
+
+
+class Filters(NamedTuple):
+    """F1, F2 and F3. The defaults let every path pass."""
+
+    f1: float = 0.0
+    f2: float = 1e18
+    f3: float = 0.0
+
+
+def passes_filters(
+    filters: Filters, direct_km: float, van_km: ArrayLike, bus_km: ArrayLike
+) -> NDArray[np.bool_]:
+    """DD/HYB >= F1, DBD/BB <= F2 and DD >= F3, for arrays of paths."""
+    return is_candidate.py_func(filters, direct_km, np.asarray(van_km), np.asarray(bus_km))  # type: ignore[attr-defined]
+
+
+@inline_kernel
+def is_candidate(filters: Filters, direct_km: float, van_km: float, bus_km: float) -> bool:
+    # A millimetre of leeway keeps the bounds inclusive in spite of rounding.
+    return (
+        (direct_km + 1e-6 >= filters.f1 * (van_km + bus_km))
+        & (van_km <= filters.f2 * (bus_km + 1e-6))
+        & (direct_km + 1e-6 >= filters.f3)
+    )
