@@ -41,6 +41,8 @@ def number(name: str, help: str) -> Column:
 
 _VEHICLE = text("vehicle", "The van's id.")
 _REQUEST = text("request", "The request's id.")
+_NAME = text("name", "The rider's name, where the requests give one.")
+_ROUTE = text("route", "The bus route's name.")
 _SPAN = (
     Column("begins", "datetime", "When it begins, for the Temporal Controller."),
     Column("ends", "datetime", "When it ends, for the Temporal Controller."),
@@ -57,6 +59,8 @@ ROUTES = Table(
         text("arrive", "When it reaches the next visit."),
         number("km", "The distance driven."),
         integer("aboard", "The riders aboard; 0 on an empty run."),
+        integer("requests", "The requests aboard."),
+        number("minutes", "The time driven."),
         *_SPAN,
     ),
 )
@@ -73,8 +77,14 @@ VISITS = Table(
         text("arrive", "When the van gets there."),
         text("start", "When boarding or alighting starts."),
         text("depart", "When the van leaves."),
+        text("finish", "When boarding or alighting ends."),
         text("break_from", "When the driver's break starts, if it is taken here."),
         text("break_to", "When that break ends."),
+        _NAME,
+        text("place", "The stop's name or the rider's address, where it is known."),
+        integer("aboard", "The riders aboard as the van leaves."),
+        number("start_s", "The start in seconds into the service day, unrounded."),
+        number("break_s", "The break's start in seconds, unrounded."),
         *_SPAN,
     ),
 )
@@ -87,13 +97,20 @@ LEGS = Table(
         integer("leg", "The leg's place in the journey, from 1."),
         text("mode", "van, bus or walk."),
         _VEHICLE,
-        text("route", "The bus route's name."),
+        _ROUTE,
         text("trip_id", "The bus trip."),
         text("from_stop", "The stop where the leg starts, if it starts at one."),
         text("to_stop", "The stop where the leg ends, if it ends at one."),
         text("depart", "When the leg starts: for a van, the end of boarding."),
         text("arrive", "When the leg ends: for a van, the start of alighting."),
         number("km", "The distance travelled."),
+        _NAME,
+        text("from_name", "The name of the stop, or the address, where the leg starts."),
+        text("to_name", "The name of the stop, or the address, where the leg ends."),
+        text("headsign", "The destination shown on the bus."),
+        text("colour", "The bus route's colour in the feed, as #RRGGBB."),
+        number("depart_s", "The leg's start in seconds into the service day, unrounded."),
+        number("arrive_s", "The leg's end in seconds, unrounded."),
         *_SPAN,
     ),
 )
@@ -106,11 +123,12 @@ TRANSFERS = Table(
         text("kind", "to_bus or from_bus."),
         text("stop_id", "The bus stop."),
         text("stop_name", "The stop's name."),
-        text("route", "The bus route's name."),
+        _ROUTE,
         _VEHICLE,
         text("arrive", "When the rider is at the stop, out of the van or the bus."),
         text("depart", "When the bus leaves, or the van's pickup starts."),
         number("wait_min", "The rider's wait at the stop."),
+        _NAME,
         *_SPAN,
     ),
 )
@@ -122,6 +140,89 @@ UNSERVED = Table(
         _REQUEST,
         text("reason", "A code for why the request was left out."),
         text("detail", "What to change so that it can be served."),
+        _NAME,
     ),
 )
 SCHEDULE_TABLES = (ROUTES, VISITS, LEGS, TRANSFERS, UNSERVED)
+
+REQUESTS = Table(
+    "requests",
+    "Requests as understood",
+    "line",
+    (
+        _REQUEST,
+        _NAME,
+        text("from_addr", "The origin's address, where one was given."),
+        text("to_addr", "The destination's address, where one was given."),
+        number("from_lon", "The origin's longitude."),
+        number("from_lat", "The origin's latitude."),
+        number("to_lon", "The destination's longitude."),
+        number("to_lat", "The destination's latitude."),
+        text("pickup", "The pickup time asked for."),
+        text("dropoff", "The appointment."),
+        integer("seats", "The seats needed."),
+        integer("chairs", "The wheelchair places needed."),
+        text("transfer", "yes where the rider may be put on a bus, else no."),
+        text("pin_van", "The van that must carry the rider."),
+        text("journey", "The modes in order, such as van-bus-walk. Empty if unserved."),
+        text("leave", "When the first pickup starts, or the rider sets out on foot."),
+        text("reach", "When the last drop-off starts, or the rider arrives on foot."),
+        number("direct_km", "The distance of a direct drive."),
+        number("direct_min", "The time of a direct drive."),
+        number("total_min", "The journey's time. These add up to the rider hours."),
+        number("limit_min", "The longest journey that the rules allow."),
+        number("base_min", "The journey's time with vans only, where that baseline was made."),
+    ),
+)
+VEHICLES = Table(
+    "vehicles",
+    "Vans as understood",
+    "point",
+    (
+        _VEHICLE,
+        text("start_time", "When the shift starts."),
+        text("end_time", "When the shift ends."),
+        integer("seats", "The van's seats."),
+        integer("chairs", "Its wheelchair places."),
+        number("max_hours", "The longest that it may be out."),
+        number("break_min", "The length of the driver's break."),
+        text("status", "used, idle, or added (by ADD_VANS)."),
+        text("leave", "When it leaves its depot."),
+        text("back", "When it is back."),
+        number("hours", "The time from leaving to being back."),
+        number("km", "The distance driven."),
+        number("empty_km", "The part of it with nobody aboard."),
+        integer("requests", "The requests that it carries."),
+    ),
+)
+# What every stored schedule holds: enough to report on it, export it and replan it.
+RESULT_TABLES = (*SCHEDULE_TABLES, REQUESTS, VEHICLES)
+
+CHANGES = Table(
+    "changes",
+    "Changes from the earlier schedule",
+    "point",
+    (
+        _REQUEST,
+        text("change", "added, cancelled, dropped, served, unserved, moved or retimed."),
+        text("detail", "What changed, in a sentence."),
+        text("old_van", "The van or vans that were to carry the rider."),
+        text("new_van", "The van or vans that now do."),
+        text("old_leave", "When the rider was to be picked up."),
+        text("new_leave", "When the rider now is."),
+        number("shift_min", "How much later that is; below 0 if earlier."),
+        _NAME,
+    ),
+)
+FAULTS = Table(
+    "faults",
+    "Broken rules",
+    "point",
+    (
+        text("rule", "A code for the rule."),
+        _REQUEST,
+        _VEHICLE,
+        text("detail", "How the rule is broken, in a sentence."),
+        number("excess_min", "By how much, where the rule is one of time."),
+    ),
+)
