@@ -41,6 +41,7 @@ _CALL = np.dtype(
         ("depart", np.float64),
         ("km", np.float64),
         ("place", np.int32),
+        ("trip", np.int32),
         ("can_board", np.bool_),
         ("can_alight", np.bool_),
         ("barrier", np.bool_),
@@ -116,7 +117,7 @@ def _barriers(timetable: Timetable) -> NDArray[np.bool_]:
 def bus_arrays(problem: Problem) -> Buses:
     timetable, rules = problem.timetable, problem.settings
     calls = np.zeros(len(timetable.calls), _CALL)
-    for name in ("arrive", "depart", "can_board", "can_alight"):
+    for name in ("trip", "arrive", "depart", "can_board", "can_alight"):
         calls[name] = timetable.calls[name]
     calls["km"] = problem.call_km
     calls["place"] = timetable.calls["stop"] + problem.stop_place(0)
