@@ -1,0 +1,216 @@
+"""Finds typed addresses in address data."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from .areas import Area, Areas, Fit
+from .names import NO_DIRECTION, Doubt, Lexicon, Likeness
+from .parsing import Phrase, Typed, parse_address
+from .records import Answer, Records, Site, Status
+from .street import Spot, Street, leading_number
+from .verdict import Candidate, ambiguous, decide, doubted, hint
+from .words import DIRECTIONS, KINDS, Words, words
+
+_LONGEST_NAME = 10  # words
+_NOTHING = Answer(Status.UNMATCHED, remark="The address data has no street or place of this name.")
+_PART_OF_NAME = Likeness(Doubt.GUESS, "The address gives only a part of this name.")
+
+
+class Reading(NamedTuple):
+    """One way to split a phrase into a known name and the area that follows it."""
+
+    name: Words
+    likeness: Likeness
+    area: Area
+
+    @property
+    def rank(self) -> tuple[int, int, int]:
+        """Lowest first. A slip that explains every word beats an exact name that leaves some."""
+        doubt = self.likeness.doubt
+        return doubt == Doubt.HINT, len(self.area.unknown), doubt
+
+
+class Gazetteer:
+    def __init__(self, records: Records) -> None:
+        self._streets: dict[Words, Street] = defaultdict(Street)
+        self._places: dict[Words, list[Site]] = defaultdict(list)
+        for site in records.sites:
+            if site.number and words(site.street):
+                self._streets[words(site.street)].sites.append(site)
+            if words(site.name):
+                self._places[words(site.name)].append(site)
+        for block in records.blocks:
+            self._streets[words(block.middle.street)].blocks.append(block)
+        self.areas = Areas([*records.sites, *(block.middle for block in records.blocks)])
+        self._street_names = Lexicon(self._streets)
+        self._place_names = Lexicon(self._places)
+
+    def find(self, address: str) -> Answer:
+        """Try it as a house, a crossing and a named place. Failing all, give the best hint."""
+        typed = parse_address(address)
+        best = _NOTHING
+        for attempt in (self._house, self._crossing, self._place, self._street_alone):
+            answer = attempt(typed)
+            if answer.status != Status.UNMATCHED:
+                return answer
+            best = max(best, answer, key=lambda found: found.score)
+        return best
+
+    def _house(self, typed: Typed) -> Answer:
+        number = typed.number or (typed.unit and f"unit {typed.unit}")
+        readings = self._read(typed.street, typed.postcode, self._street_names.like)
+        if not number or not readings:
+            return _NOTHING
+        local = _best([r for r in readings if any(self._local_sites(r))])
+        if not local:
+            return self._nearest(_best(readings)[0], number, "The town or the postcode differs.")
+        if local[0].likeness.doubt == Doubt.HINT:
+            return self._nearest(local[0], number, local[0].likeness.remark)
+        found = [(reading, self._candidates(reading, number, typed.unit)) for reading in local]
+        candidates = [candidate for _, some in found for candidate in some]
+        if not candidates:
+            return self._nearest(local[0], number, f"The address data has no number {number} here.")
+        answer = decide(candidates)
+        if any(candidate.fit == Fit.POSTCODE for candidate in candidates):
+            found = [(r, some) for r, some in found if self._has_postcode(r)]
+        rivals = [reading for reading, some in found if not some]
+        if any(rival.likeness == NO_DIRECTION for rival in rivals):
+            streets = [_street_of(next(self._local_sites(rival))) for rival in rivals]
+            return ambiguous([*(candidate.spot.site for candidate in candidates), *streets])
+        if rivals or _best(readings)[0].rank < local[0].rank:
+            return doubted(answer, "Another street has a name that fits as well.")
+        if len(self._towns_of(local[0], candidates)) > 1:
+            return doubted(answer, "Several towns have this street, and the address names none.")
+        return answer
+
+    def _candidates(self, reading: Reading, number: str, unit: str) -> list[Candidate]:
+        spots = self._streets[reading.name].spots(
+            number, lambda site: self.areas.fit(site, reading.area) != Fit.ELSEWHERE
+        )
+        return self._weigh(spots, reading.likeness, reading.area, unit)
+
+    def _weigh(
+        self, spots: Sequence[Spot], likeness: Likeness, area: Area, unit: str = ""
+    ) -> list[Candidate]:
+        every = (Candidate(spot, likeness, self.areas.fit(spot.site, area), unit) for spot in spots)
+        return [candidate for candidate in every if candidate.fit != Fit.ELSEWHERE]
+
+    def _local_sites(self, reading: Reading) -> Iterator[Site]:
+        sites = self._streets[reading.name].landmarks
+        return (site for site in sites if self.areas.fit(site, reading.area) != Fit.ELSEWHERE)
+
+    def _has_postcode(self, reading: Reading) -> bool:
+        sites = self._streets[reading.name].landmarks
+        return any(self.areas.fit(site, reading.area) == Fit.POSTCODE for site in sites)
+
+    def _towns_of(self, reading: Reading, candidates: Sequence[Candidate]) -> set[Words]:
+        """The towns that the address leaves open."""
+        if reading.area.towns or any(candidate.fit == Fit.POSTCODE for candidate in candidates):
+            return set()
+        return {words(site.town) for site in self._local_sites(reading) if site.town}
+
+    def _nearest(self, reading: Reading, number: str, remark: str) -> Answer:
+        wanted = leading_number(number) or 0
+        street = self._streets[reading.name]
+        sites = list(self._local_sites(reading))
+        sites = sites or [spot.site for spot in street.spots(number, bool)] or street.landmarks
+        nearest = min(sites, key=lambda site: abs((leading_number(site.number) or 0) - wanted))
+        return hint(nearest, remark)
+
+    def _crossing(self, typed: Typed) -> Answer:
+        for first, second in typed.crossings[:3]:
+            ones = _best(self._read(first, "", self._street_names.like))
+            others = _best(self._read(second, typed.postcode, self._street_names.like))
+            candidates = [
+                candidate
+                for one in ones
+                for other in others
+                if one.name != other.name and max(one.likeness, other.likeness).doubt < Doubt.HINT
+                for candidate in self._weigh(
+                    self._streets[one.name].crossings(self._streets[other.name]),
+                    max(one.likeness, other.likeness),
+                    other.area,
+                )
+            ]
+            if candidates:
+                return decide(candidates)
+        return _NOTHING
+
+    def _place(self, typed: Typed) -> Answer:
+        readings = _best(self._read(typed.whole, typed.postcode, self._places_like))
+        candidates = [
+            candidate
+            for name, likeness, area in readings
+            if likeness.doubt < Doubt.HINT
+            for candidate in self._weigh([Spot(s) for s in self._places[name]], likeness, area)
+        ]
+        if not candidates:
+            if not readings:
+                return _NOTHING
+            remark = readings[0].likeness.remark or "The town or the postcode differs."
+            return hint(self._places[readings[0].name][0], remark)
+        if typed.number and readings[0].area.unknown:  # it may be another branch
+            return hint(candidates[0].spot.site, "The name is known, but not at this address.")
+        return decide(candidates)
+
+    def _places_like(self, typed: Words) -> dict[Words, Likeness]:
+        """Unlike a street's, no word of a place's name may be left out without doubt."""
+        like = {
+            name: _PART_OF_NAME if how.doubt and len(name) > len(typed) else how
+            for name, how in self._place_names.like(typed).items()
+            if len(typed) > 1 or len(name) == 1 or not how.doubt
+        }
+        if len(typed) > 1:
+            holders = set.intersection(*(self._places_by_word.get(w, set()) for w in typed))
+            like = dict.fromkeys(sorted(holders), _PART_OF_NAME) | like
+        return like
+
+    @cached_property
+    def _places_by_word(self) -> dict[str, set[Words]]:
+        index = defaultdict(set)
+        for name in self._places:
+            for word in name:
+                index[word].add(name)
+        return index
+
+    def _street_alone(self, typed: Typed) -> Answer:
+        readings = _best(self._read(typed.street, typed.postcode, self._street_names.like))
+        if typed.number or not readings:
+            return _NOTHING
+        return self._nearest(readings[0], "", "The address has no house number.")
+
+    def _read(
+        self, text: str, postcode: str, like: Callable[[Words], dict[Words, Likeness]]
+    ) -> list[Reading]:
+        phrase = Phrase.of(text)
+        readings = []
+        for size in range(1, min(len(phrase.words), _LONGEST_NAME) + 1):
+            names = like(phrase.words[:size])
+            area = self.areas.read(phrase.words[size:], postcode) if names else Area()
+            for name, likeness in names.items():
+                if size not in phrase.commas and area.unknown[:1] == phrase.words[size : size + 1]:
+                    likeness = self._cut_short(likeness, phrase.words[:size], area)
+                readings.append(Reading(name, likeness, area))
+        return readings
+
+    def _cut_short(self, likeness: Likeness, name: Words, area: Area) -> Likeness:
+        """Unknown words run on from the name: a suburb, or the rest of a longer name."""
+        ends_well = not likeness.doubt or name[-1] in KINDS or name[-1] in DIRECTIONS
+        if not ends_well or area.unknown[0] in DIRECTIONS or area.unknown[0] in KINDS:
+            return Likeness(Doubt.HINT, "The address data has no street or place of this name.")
+        if self.areas.has_towns and likeness.doubt < Doubt.GUESS:
+            return Likeness(Doubt.GUESS, f"'{' '.join(area.unknown)}' was not understood.")
+        return likeness
+
+
+def _best(readings: Sequence[Reading]) -> list[Reading]:
+    rank = min((reading.rank for reading in readings), default=None)
+    return [reading for reading in readings if reading.rank == rank]
+
+
+def _street_of(site: Site) -> Site:
+    return Site(site.at, street=site.street, town=site.town)

@@ -1,0 +1,130 @@
+"""Which known names a typed name may mean, and how doubtful each is."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable
+from enum import IntEnum
+from typing import NamedTuple
+
+from rapidfuzz import process
+from rapidfuzz.distance import OSA
+
+from .words import DIRECTIONS, KINDS, Words
+
+_MOST_EDITS = 2
+
+
+class Doubt(IntEnum):
+    NONE = 0
+    SLIP = 1  # a slip of the keys, which can hardly mean anything else
+    GUESS = 2  # probably meant
+    HINT = 3  # worth showing, never worth driving to
+
+
+class Likeness(NamedTuple):
+    doubt: Doubt
+    remark: str = ""
+
+
+class _Parts(NamedTuple):
+    directions: frozenset[str]
+    core: Words
+    kind: str
+
+
+NO_DIRECTION = Likeness(Doubt.GUESS, "The address gives no direction, such as North or South.")
+_MISSPELT = "The name is spelt differently."
+
+
+class Lexicon:
+    """The names of streets, of towns or of places."""
+
+    def __init__(self, names: Iterable[Words]) -> None:
+        self._by_letters: dict[str, list[Words]] = defaultdict(list)
+        self._by_core: dict[Words, list[Words]] = defaultdict(list)
+        for name in names:
+            self._by_letters[_letters(name)].append(name)
+            self._by_core[_parts(name).core].append(name)
+        self._spellings = list(self._by_letters)
+        self._known: dict[Words, dict[Words, Likeness]] = {}
+
+    def like(self, typed: Words) -> dict[Words, Likeness]:
+        if typed not in self._known:
+            close = process.extract(
+                _letters(typed),
+                self._spellings,
+                scorer=OSA.distance,
+                score_cutoff=_MOST_EDITS,
+                limit=None,
+            )
+            names = [name for letters, _, _ in close for name in self._by_letters[letters]]
+            names += self._by_core.get(_parts(typed).core, ())
+            judged = {name: self._compare(typed, name) for name in names}
+            self._known[typed] = {name: how for name, how in judged.items() if how is not None}
+        return self._known[typed]
+
+    def _compare(self, typed: Words, known: Words) -> Likeness | None:
+        if _letters(typed) == _letters(known):
+            return Likeness(Doubt.NONE)
+        ours, theirs = _parts(typed), _parts(known)
+        if ours.directions and theirs.directions and ours.directions != theirs.directions:
+            return None
+        if ours.core == theirs.core:
+            return _compare_around_core(ours, theirs)
+        return _compare_spelling(typed, known)
+
+
+def _letters(name: Words) -> str:
+    return "".join(name).removeprefix("the") if name[:1] == ("the",) else "".join(name)
+
+
+def _parts(name: Words) -> _Parts:
+    """The core is never empty: in North Street, North is the name and no direction."""
+    core, directions, kind = list(name), set(), ""
+    if len(core) > 1 and core[-1] in DIRECTIONS and core[:-1] != ["avenue"]:
+        directions.add(core.pop())
+    if len(core) > 1 and core[-1] in KINDS:
+        kind = core.pop()
+    if len(core) > 1 and core[0] in DIRECTIONS:
+        directions.add(core.pop(0))
+    return _Parts(frozenset(directions), tuple(core), kind)
+
+
+def _compare_around_core(typed: _Parts, known: _Parts) -> Likeness:
+    if typed.kind and known.kind and typed.kind != known.kind:
+        return Likeness(Doubt.HINT, f"The address says '{typed.kind}', not '{known.kind}'.")
+    if typed.directions and not known.directions:
+        return Likeness(Doubt.HINT, "The address data has this street with no direction.")
+    if known.directions and not typed.directions:
+        return NO_DIRECTION
+    if typed.kind == known.kind:
+        return Likeness(Doubt.SLIP, "The direction stands at the other end of the name.")
+    if typed.kind:
+        return Likeness(Doubt.GUESS, f"The address data has this name without '{typed.kind}'.")
+    return Likeness(Doubt.SLIP, f"The address leaves out '{known.kind}'.")
+
+
+def _compare_spelling(typed: Words, known: Words) -> Likeness | None:
+    """A lost, doubled or swapped letter is a slip. A changed one often makes another real name."""
+    only_typed, only_known = set(typed) - set(known), set(known) - set(typed)
+    if any(_is_exact_word(word) for word in only_typed) and only_known:
+        return None
+    if any(len(word) == 1 or not word.isalpha() for word in only_typed | only_known):
+        return None
+    ours, theirs = _letters(typed), _letters(known)
+    length = len("".join(_parts(known).core))
+    if OSA.distance(ours, theirs) > 1:
+        return Likeness(Doubt.GUESS if length >= 9 else Doubt.HINT, _MISSPELT)
+    if only_known <= KINDS.keys():
+        return Likeness(Doubt.SLIP, _MISSPELT)
+    changed = len(ours) == len(theirs) and sorted(ours) != sorted(theirs)
+    if changed and (ours[0] != theirs[0] or length < 5):
+        return Likeness(Doubt.HINT, _MISSPELT)
+    sure = not changed and ours[0] == theirs[0] and length >= 5
+    return Likeness(Doubt.SLIP if sure else Doubt.GUESS, _MISSPELT)
+
+
+def _is_exact_word(word: str) -> bool:
+    """North is never a slip for South, nor Lane for Vale."""
+    return word in DIRECTIONS or word in KINDS

@@ -1,0 +1,67 @@
+"""Addresses, named places and named streets from an OpenStreetMap file."""
+
+from __future__ import annotations
+
+from statistics import fmean
+from typing import Any
+
+import osmium
+import shapely
+
+from ...day import Point
+from ...errors import InputError
+from ...progress import Progress
+from ...source import Source
+from .records import Block, Records, Site
+
+_DESTINATIONS = ("amenity", "healthcare", "shop", "office", "leisure", "tourism", "building")
+_NOT_STREETS = ("footway", "path", "cycleway", "steps", "bridleway", "proposed", "platform")
+
+
+def read_osm(source: Source, progress: Progress) -> Records:
+    records = Records()
+    wanted = osmium.filter.KeyFilter("addr:housenumber", "addr:housename", "name")
+    try:
+        things = osmium.FileProcessor(str(source.path)).with_areas().with_filter(wanted)
+        for count, thing in enumerate(things):
+            if count % 2000 == 0:
+                progress(0.0, f"Reading {source.name}")
+            _add(thing, records)
+    except (RuntimeError, osmium.InvalidLocationError) as error:
+        raise InputError(
+            f"{source.name} cannot be read as an OpenStreetMap file ({error}). Check its name, or "
+            "download it again."
+        ) from error
+    return records
+
+
+def _add(thing: Any, records: Records) -> None:
+    tags = thing.tags
+    if thing.is_way() and "name" in tags and tags.get("highway", "path") not in _NOT_STREETS:
+        if len(points := _outline(thing)) > 1:
+            middle = Site(points[len(points) // 2], street=tags["name"])
+            records.blocks.append(Block(shapely.LineString(points), middle))
+        return
+    is_destination = any(key in tags for key in _DESTINATIONS) or tags.get("railway") == "station"
+    name = (is_destination and tags.get("name")) or tags.get("addr:housename", "")
+    number, street = (
+        tags.get("addr:housenumber", ""),
+        tags.get("addr:street", tags.get("addr:place", "")),
+    )
+    if (name or (number and street)) and (points := set(_outline(thing))):
+        at = Point(fmean(p.lon for p in points), fmean(p.lat for p in points))
+        town, postcode, unit = (tags.get(f"addr:{key}", "") for key in ("city", "postcode", "unit"))
+        records.sites.append(Site(at, number, street, town, postcode, unit, name))
+
+
+def _outline(thing: Any) -> list[Point]:
+    """An extract may lack the nodes beyond its edge. A closed way is read once, as a way."""
+    if thing.is_node():
+        nodes = [thing]
+    elif thing.is_way():
+        nodes = thing.nodes
+    elif thing.is_area() and not thing.from_way():
+        nodes = [node for ring in thing.outer_rings() for node in ring]
+    else:
+        nodes = []
+    return [Point(node.lon, node.lat) for node in nodes if node.location.valid()]

@@ -1,0 +1,124 @@
+"""Gives bookings their points, and sets aside those to which no van should be sent."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from ...day import Booking, Point, Unserved
+from ...errors import InputError
+from ...inputs.wording import counted, listed
+from ...parameters import Values
+from ...progress import Progress
+from .finding import Finder
+from .records import Answer, Status
+
+SIDES = ("from", "to")
+_ROLES = ("pickup", "drop-off")
+_GIVEN = Answer(Status.MATCHED, 100, remark="The requests table gives its coordinates.")
+
+
+class End(NamedTuple):
+    address: str
+    answer: Answer
+
+
+class Located(NamedTuple):
+    ends: list[tuple[End, End]]  # for each booking
+    checked: dict[str, Answer]  # all the planner's own points, needed today or not
+    notes: tuple[str, ...]
+
+
+class Placed(NamedTuple):
+    bookings: tuple[Booking, ...]
+    set_aside: tuple[Unserved, ...]
+    notes: tuple[str, ...]
+
+
+def place_bookings(bookings: Sequence[Booking], values: Values, progress: Progress) -> Placed:
+    located = locate(bookings, values, progress)
+    refused = [Status.UNMATCHED, Status.AMBIGUOUS]
+    refused += [Status.APPROXIMATE] if values.get("MATCHED_ONLY") else []
+    placed, set_aside, doubtful = [], [], []
+    for booking, ends in zip(bookings, located.ends, strict=True):
+        statuses = [end.answer.status for end in ends]
+        if worst := next((status for status in refused if status in statuses), None):
+            set_aside.append(_unserved(booking, ends, worst, refused))
+            continue
+        origin, destination = (end.answer.point for end in ends)
+        placed.append(replace(booking, origin=origin, destination=destination))
+        doubtful += [
+            f"{booking.id} ('{end.address}' taken as {end.answer.match})"
+            for end in ends
+            if end.answer.status == Status.APPROXIMATE
+        ]
+    notes = list(located.notes)
+    if doubtful:
+        notes.append(
+            f"Vans are sent to addresses that are only approximate: {listed(doubtful, most=20)}. "
+            "Check them with 'Find addresses'."
+        )
+    if set_aside:
+        notes.append(f"Left out {counted(len(set_aside), 'request')} with an address in doubt.")
+    return Placed(tuple(placed), tuple(set_aside), tuple(notes))
+
+
+def locate(bookings: Sequence[Booking], values: Values, progress: Progress) -> Located:
+    finder = Finder(values)
+    ends = [
+        (address, _known(booking, side, address, point, finder))
+        for booking in bookings
+        for side, address, point in zip(
+            SIDES,
+            (booking.from_address, booking.to_address),
+            (booking.origin, booking.destination),
+            strict=True,
+        )
+    ]
+    wanted = list(dict.fromkeys(address for address, known in ends if known is None))
+    if wanted and not finder.has_source and not any(known for _, known in ends):
+        raise InputError(
+            "The requests have addresses but no coordinates. Give ADDRESSES: address points, street "
+            "centrelines with house-number ranges, or an OpenStreetMap file."
+        )
+    found = finder.find(wanted, progress)
+    answered = [End(address, known or found.answers[address]) for address, known in ends]
+    pairs = list(zip(answered[::2], answered[1::2], strict=True))
+    return Located(pairs, finder.checked, found.notes)
+
+
+def _known(
+    booking: Booking, side: str, address: str, point: Point | None, finder: Finder
+) -> Answer | None:
+    """What needs no look-up. A table that `geocode` wrote says how sure its coordinates are."""
+    status, score, match = (
+        booking.others.get(f"{side}_{c}", "") for c in ("status", "score", "match")
+    )
+    was_found = status in tuple(Status)
+    if (point is None or was_found) and (checked := finder.checked_answer(address)):
+        return checked
+    if point is None:
+        if not address:
+            return Answer(Status.UNMATCHED, remark="The row gives no address.")
+        if status == Status.AMBIGUOUS and not finder.has_source:
+            return Answer(Status.AMBIGUOUS, 50, match, remark="More than one place fits.")
+        return None
+    if status in (Status.MATCHED, Status.APPROXIMATE):
+        return Answer(Status(status), int(score) if score.isdecimal() else 0, match, point)
+    return replace(_GIVEN, point=point)
+
+
+def _unserved(
+    booking: Booking, ends: tuple[End, End], worst: Status, refused: Sequence[Status]
+) -> Unserved:
+    faults = [
+        f"The {role} address '{address}' is {answer.status}"
+        + (f" ({answer.match}). " if answer.match else ". ")
+        + answer.remark
+        for role, (address, answer) in zip(_ROLES, ends, strict=True)
+        if answer.status in refused
+    ]
+    remedy = "Correct the address, or run 'Find addresses' and move its point."
+    at = next((end.answer.point for end in ends if end.answer.is_placed), None)
+    return Unserved(booking.id, f"address_{worst}", " ".join([*map(str.strip, faults), remedy]), at)

@@ -1,0 +1,66 @@
+"""What address data holds, and what is found in it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import TYPE_CHECKING, NamedTuple
+
+from ...day import Point
+
+if TYPE_CHECKING:
+    from shapely import LineString
+
+
+class Status(StrEnum):
+    MATCHED = "matched"
+    APPROXIMATE = "approximate"
+    AMBIGUOUS = "ambiguous"
+    UNMATCHED = "unmatched"
+
+
+@dataclass(frozen=True)
+class Answer:
+    status: Status
+    score: int = 0  # from 0 to 100: a ranking, not a probability
+    match: str = ""  # the address data's own words
+    point: Point | None = None  # where ambiguous or unmatched, only a place to start looking
+    remark: str = ""  # why it is in doubt
+    checked: bool = False  # the planner chose the point
+
+    @property
+    def is_placed(self) -> bool:
+        return self.status in (Status.MATCHED, Status.APPROXIMATE)
+
+
+class Site(NamedTuple):
+    """An address point or a named place, in the data's own spelling."""
+
+    at: Point
+    number: str = ""
+    street: str = ""
+    town: str = ""
+    postcode: str = ""
+    unit: str = ""
+    name: str = ""
+
+    @property
+    def label(self) -> str:
+        parts = (self.name, f"{self.number} {self.street}".strip(), self.town, self.postcode)
+        return ", ".join(filter(None, parts))
+
+
+class Block(NamedTuple):
+    """One side of a stretch of street. Without `numbers`, it serves only to find crossings."""
+
+    line: LineString
+    middle: Site  # its street, town and postcode
+    numbers: tuple[int, int] | None = None  # at the line's start and at its end
+    is_left: bool = True
+
+
+@dataclass(frozen=True)
+class Records:
+    sites: list[Site] = field(default_factory=list)
+    blocks: list[Block] = field(default_factory=list)
+    notes: tuple[str, ...] = ()
