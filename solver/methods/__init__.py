@@ -14,11 +14,11 @@ Method = Callable[[Problem, Progress], Schedule]
 # Imported on demand, so that a run loads only the kernels and libraries that it needs.
 _ENTRY_POINTS = {
     "search": ("search", "search"),
-    "door-to-door": ("insertion", "door_to_door"),
-    "insertion": ("insertion", "insertion"),
-    "improvement": ("improvement", "improvement"),
-    "tabu-s": ("tabu", "tabu_s"),
-    "tabu-a": ("tabu", "tabu_a"),
+    "door-to-door": ("chain", "door_to_door"),
+    "insertion": ("chain", "insertion"),
+    "improvement": ("chain", "improvement"),
+    "tabu-s": ("chain", "tabu_s"),
+    "tabu-a": ("chain", "tabu_a"),
     "exact": ("exact", "exact"),
 }
 
