@@ -15,15 +15,30 @@ import numpy as np
 import pandas as pd
 from markupsafe import Markup
 
+from ..inputs.wording import counted
+
 TEMPLATES = Path(__file__).parents[2] / "resources" / "templates"
 MOST_ROWS = 500  # on a page; the result's own tables hold them all
 MISSING = "\N{EN DASH}"
 MINUS = "\N{MINUS SIGN}"
+BLUE, ORANGE, GREEN, RED, GREY, INK = (
+    "#0072b2",
+    "#e69f00",
+    "#009e73",
+    "#c62828",
+    "#8793a0",
+    "#1c2733",
+)
 
 
 def render(template_name: str, **context: Any) -> str:
     """Fill a template. Those that extend `base.html` take `title`, and may take `subtitle`."""
     return _environment().get_template(template_name).render(**context)
+
+
+def fragment(template_name: str, **context: Any) -> Markup:
+    """Fill a template that is to be a part of a page."""
+    return Markup(render(template_name, **context))  # nosec B704: the template has escaped it
 
 
 def plain_report(
@@ -55,11 +70,6 @@ def signed(value: Any, places: int = 0) -> str:
 def percent(share: Any, places: int = 0) -> str:
     text = figure(None if share is None else 100 * share, places)
     return text if text == MISSING else f"{text}%"
-
-
-def counted(count: int, one: str, many: str = "") -> str:
-    """A count with its noun: 1 van, 2 vans."""
-    return f"{count:,} {one if count == 1 else many or one + 's'}"
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,99 @@
+"""Shapefiles that reopen as they were written, within the limits of their dBase tables."""
+
+from __future__ import annotations
+
+import itertools
+import re
+import tempfile
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+import geopandas as gpd
+import pandas as pd
+import pyogrio
+
+from ..errors import OutputError
+
+_NAME_LENGTH = 10
+_TEXT_BYTES = 254
+_GEOMETRY_TYPES = {"point": "Point", "line": "LineString", "polygon": "Polygon"}
+
+
+@dataclass(frozen=True)
+class Shapefile:
+    files: dict[str, bytes]  # NAME.shp and its companions
+    notes: list[str]  # where a column had to be renamed or continued
+
+
+def shapefile(name: str, table: gpd.GeoDataFrame, geometry: str | None = None) -> Shapefile:
+    """`geometry` is "point", "line" or "polygon": an empty table cannot tell its own."""
+    fitted, notes = _fit(name, table)
+    kind = _GEOMETRY_TYPES[geometry] if geometry and table.geometry.isna().all() else None
+    try:
+        with tempfile.TemporaryDirectory(prefix="riderelay-") as folder:
+            path = Path(folder, f"{name}.shp")
+            pyogrio.write_dataframe(fitted, path, encoding="UTF-8", geometry_type=kind)
+            files = {file.name: file.read_bytes() for file in sorted(Path(folder).iterdir())}
+    except (OSError, pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
+        raise OutputError(
+            f"{name}.shp could not be made in the temporary folder, which may be full: {error}"
+        ) from error
+    return Shapefile(files, notes)
+
+
+def _fit(name: str, table: gpd.GeoDataFrame) -> tuple[gpd.GeoDataFrame, list[str]]:
+    given = [column for column in table.columns if column != table.geometry.name]
+    taken: set[str] = set()
+    # Names that already fit are claimed first, so that they never change.
+    fitting_first = sorted(given, key=lambda column: _plain(column)[:_NAME_LENGTH] != column)
+    fields = {column: _claim(column, taken) for column in fitting_first}
+    columns, notes = {}, []
+    for column in given:
+        parts = _parts(table[column])
+        names = [fields[column], *(_claim(fields[column], taken) for _ in parts[1:])]
+        columns.update(zip(names, parts, strict=True))
+        if names[0] != column:
+            notes.append(f"In {name}.shp the column '{column}' is called {names[0]}.")
+        if len(names) > 1:
+            notes.append(
+                f"A shapefile's text holds {_TEXT_BYTES} bytes, so in {name}.shp longer text in "
+                f"{names[0]} continues in {', '.join(names[1:])}."
+            )
+    return gpd.GeoDataFrame(columns, geometry=table.geometry.values, index=table.index), notes
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"[^A-Za-z0-9_]", "_", name)
+
+
+def _claim(wanted: str, taken: set[str]) -> str:
+    """A field name that no other has, in any letter case."""
+    endings = itertools.chain([""], (f"_{number}" for number in itertools.count(2)))
+    names = (_plain(wanted)[: _NAME_LENGTH - len(ending)] + ending for ending in endings)
+    name = next(name for name in names if name.lower() not in taken)
+    taken.add(name.lower())
+    return name
+
+
+def _parts(column: pd.Series) -> list[pd.Series]:
+    """The column in types that dBase has, over as many fields as its longest text needs."""
+    if pd.api.types.is_datetime64_any_dtype(column):
+        return [column.dt.strftime("%Y-%m-%dT%H:%M:%S").astype("string")]
+    if pd.api.types.is_numeric_dtype(column):
+        return [column]
+    texts = column.astype("string")
+    if all(len(text.encode()) <= _TEXT_BYTES for text in texts.dropna().unique()):
+        return [texts]
+    pieces = itertools.zip_longest(*(_pieces(text) for text in texts.fillna("")))
+    return [pd.Series(piece, column.index, "string") for piece in pieces]
+
+
+def _pieces(text: str) -> Iterable[str]:
+    """Cut between letters, and never beside a space: readers trim the ends of a field."""
+    while text:
+        most = len(text.encode()[:_TEXT_BYTES].decode(errors="ignore"))
+        cuts = (cut for cut in range(most, 0, -1) if " " not in text[cut - 1 : cut + 1])
+        cut = next(cuts, most) if most < len(text) else most
+        yield text[:cut]
+        text = text[cut:]

@@ -1,0 +1,1 @@
+"""The network design model: van zones joined by a grid of bus lines (chapter 9)."""
