@@ -1,0 +1,234 @@
+"""Builds a contraction hierarchy (Geisberger, Sanders, Schultes and Delling, 2008).
+
+Vertices are removed one by one, the least important first, and shortcuts keep the quickest times
+between those that remain. Afterwards every quickest path first climbs in rank and then descends,
+so a search looks at hundreds of vertices and not at the whole network.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...compiled import kernel
+from ...progress import Progress
+from ..travel import Floats
+from .heap import Heap, new_heap, pop, push
+
+Numbers = NDArray[np.int32]
+
+NONE = -1
+# One direction of a street segment, or a shortcut that stands for two other arcs in a row.
+ARC = np.dtype(
+    [
+        ("tail", np.int32),
+        ("head", np.int32),
+        ("first", np.int32),  # NONE on a street segment
+        ("second", np.int32),
+        ("seconds", np.float64),
+        ("km", np.float64),
+    ],
+    align=True,
+)
+# A search that gives up too soon costs a needless shortcut, never a wrong time.
+_WITNESS_STEPS = 500
+_WORK_BETWEEN_REPORTS = 300_000
+
+
+class _Lists(NamedTuple):
+    """For each vertex, a linked list of its arcs to, or from, the vertices that remain."""
+
+    first: Numbers  # [vertex]
+    next: Numbers  # [arc]
+
+
+class _Graph(NamedTuple):
+    arcs: NDArray[np.void]
+    used: NDArray[np.int64]  # one element: how many of `arcs` are filled
+    leaving: _Lists
+    entering: _Lists
+
+
+class _Witness(NamedTuple):
+    """The state of a search for ways around a vertex."""
+
+    seconds: Floats  # [vertex]; infinite between searches
+    reached: Numbers
+    heap: Heap
+
+
+class _Order(NamedTuple):
+    queue: Heap  # the vertices that remain, by the importance that each had when last looked at
+    rank: Numbers  # [vertex]
+    depth: Numbers  # [vertex]: the longest chain of removed vertices below it
+
+
+def contract(
+    vertices: int, arcs: NDArray[np.void], progress: Progress
+) -> tuple[NDArray[np.void], Numbers]:
+    """Return the arcs with their shortcuts, and each vertex's rank. No two arcs may be parallel."""
+    graph = _Graph(
+        arcs.copy(),
+        np.array([len(arcs)], np.int64),
+        _Lists(np.full(vertices, NONE, np.int32), np.empty(len(arcs), np.int32)),
+        _Lists(np.full(vertices, NONE, np.int32), np.empty(len(arcs), np.int32)),
+    )
+    order = _Order(new_heap(vertices), np.empty(vertices, np.int32), np.zeros(vertices, np.int32))
+    witness = _Witness(
+        np.full(vertices, np.inf), np.empty(_WITNESS_STEPS, np.int32), new_heap(_WITNESS_STEPS)
+    )
+    _begin(graph, order)
+    while order.queue.size[0]:
+        progress(1 - order.queue.size[0] / vertices, "Preparing the streets for quick routing")
+        if not _remove_some(graph, order, witness):
+            graph = _with_more_room(graph)
+    return graph.arcs[: graph.used[0]].copy(), order.rank
+
+
+def _with_more_room(graph: _Graph) -> _Graph:
+    room = len(graph.arcs) * 3 // 2 + 16
+    return graph._replace(
+        arcs=np.resize(graph.arcs, room),
+        leaving=graph.leaving._replace(next=np.resize(graph.leaving.next, room)),
+        entering=graph.entering._replace(next=np.resize(graph.entering.next, room)),
+    )
+
+
+@kernel
+def _begin(graph: _Graph, order: _Order) -> None:
+    for arc in range(graph.used[0]):
+        _link(graph, arc)
+    for vertex in range(len(order.rank)):
+        push(order.queue, 0.0, vertex)
+
+
+@kernel
+def _remove_some(graph: _Graph, order: _Order, witness: _Witness) -> bool:
+    """Remove vertices for a fraction of a second. False where the arcs need more room."""
+    work = 0
+    while order.queue.size[0] > 0 and work < _WORK_BETWEEN_REPORTS:
+        _, vertex = pop(order.queue)
+        degree = _count(graph.leaving, vertex) + _count(graph.entering, vertex)
+        work += 1 + degree * degree
+        if graph.used[0] + degree * degree > len(graph.arcs):
+            push(order.queue, 0.0, vertex)
+            return False
+        shortcuts = _bypass(graph, witness, vertex, False)
+        importance = order.depth[vertex] + 4.0 * shortcuts / max(degree, 1)
+        if order.queue.size[0] > 0 and importance > order.queue.keys[0]:
+            push(order.queue, importance, vertex)
+        else:
+            _bypass(graph, witness, vertex, True)
+            _remove(graph, order, vertex)
+    return True
+
+
+@kernel
+def _bypass(graph: _Graph, witness: _Witness, vertex: int, add: bool) -> int:
+    """Count, or add, the shortcuts without which removing the vertex would lengthen a path."""
+    needed = 0
+    first = graph.entering.first[vertex]
+    while first != NONE:
+        into = graph.arcs[first]
+        reached = _search_around(graph, witness, first)
+        second = graph.leaving.first[vertex]
+        while second != NONE:
+            onward = graph.arcs[second]
+            if into["seconds"] + onward["seconds"] < witness.seconds[onward["head"]]:
+                needed += 1
+                if add:
+                    _add_shortcut(graph, first, second)
+            second = graph.leaving.next[second]
+        for i in range(reached):
+            witness.seconds[witness.reached[i]] = np.inf
+        first = graph.entering.next[first]
+    return needed
+
+
+@kernel
+def _search_around(graph: _Graph, witness: _Witness, into: int) -> int:
+    """Search from an arc's tail, avoiding its head. Return how many vertices were reached."""
+    start, avoided = graph.arcs[into]["tail"], graph.arcs[into]["head"]
+    limit = 0.0
+    arc = graph.leaving.first[avoided]
+    while arc != NONE:
+        if graph.arcs[arc]["head"] != start:
+            limit = max(limit, graph.arcs[into]["seconds"] + graph.arcs[arc]["seconds"])
+        arc = graph.leaving.next[arc]
+    witness.heap.size[0] = 0
+    witness.seconds[start], witness.reached[0], reached = 0.0, start, 1
+    push(witness.heap, 0.0, start)
+    while witness.heap.size[0] > 0 and reached < _WITNESS_STEPS:
+        seconds, vertex = pop(witness.heap)
+        arc = graph.leaving.first[vertex] if seconds == witness.seconds[vertex] else NONE
+        while arc != NONE and reached < _WITNESS_STEPS:
+            head, total = graph.arcs[arc]["head"], seconds + graph.arcs[arc]["seconds"]
+            if head != avoided and total <= limit and total < witness.seconds[head]:
+                witness.seconds[head], witness.reached[reached] = total, head
+                reached += 1
+                push(witness.heap, total, head)
+            arc = graph.leaving.next[arc]
+    return reached
+
+
+@kernel
+def _add_shortcut(graph: _Graph, first: int, second: int) -> None:
+    """A slower arc between the same vertices is overwritten: no shortcut stands for it yet."""
+    into, onward = graph.arcs[first], graph.arcs[second]
+    seconds = into["seconds"] + onward["seconds"]
+    number = graph.leaving.first[into["tail"]]
+    while number != NONE and graph.arcs[number]["head"] != onward["head"]:
+        number = graph.leaving.next[number]
+    if number == NONE:
+        number = graph.used[0]
+        graph.used[0] += 1
+        graph.arcs[number]["tail"], graph.arcs[number]["head"] = into["tail"], onward["head"]
+        _link(graph, number)
+    elif graph.arcs[number]["seconds"] <= seconds:
+        return
+    arc = graph.arcs[number]
+    arc["first"], arc["second"] = first, second
+    arc["seconds"], arc["km"] = seconds, into["km"] + onward["km"]
+
+
+@kernel
+def _remove(graph: _Graph, order: _Order, vertex: int) -> None:
+    order.rank[vertex] = len(order.rank) - order.queue.size[0] - 1
+    arc = graph.leaving.first[vertex]
+    while arc != NONE:
+        _detach(graph.entering, order, arc, vertex, graph.arcs[arc]["head"])
+        arc = graph.leaving.next[arc]
+    arc = graph.entering.first[vertex]
+    while arc != NONE:
+        _detach(graph.leaving, order, arc, vertex, graph.arcs[arc]["tail"])
+        arc = graph.entering.next[arc]
+
+
+@kernel
+def _detach(lists: _Lists, order: _Order, arc: int, removed: int, neighbour: int) -> None:
+    """Take a removed vertex's arc out of its neighbour's list."""
+    order.depth[neighbour] = max(order.depth[neighbour], order.depth[removed] + 1)
+    before = lists.first[neighbour]
+    if before == arc:
+        lists.first[neighbour] = lists.next[arc]
+        return
+    while lists.next[before] != arc:
+        before = lists.next[before]
+    lists.next[before] = lists.next[arc]
+
+
+@kernel
+def _link(graph: _Graph, arc: int) -> None:
+    tail, head = graph.arcs[arc]["tail"], graph.arcs[arc]["head"]
+    graph.leaving.next[arc], graph.leaving.first[tail] = graph.leaving.first[tail], arc
+    graph.entering.next[arc], graph.entering.first[head] = graph.entering.first[head], arc
+
+
+@kernel
+def _count(lists: _Lists, vertex: int) -> int:
+    count, arc = 0, lists.first[vertex]
+    while arc != NONE:
+        count, arc = count + 1, lists.next[arc]
+    return count

@@ -1,0 +1,93 @@
+"""Where a van stops for a place: the nearest point on a street that it can reach and leave."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from ..plane import Plane
+from ..sphere import great_circle_km
+from ..travel import Floats
+from .contraction import NONE
+from .network import Flags, Integers, Network
+from .search import ANCHOR
+
+# Rounded coordinates of a junction must not land a few centimetres down a one-way street.
+_AT_VERTEX_M = 0.25
+# A place on a motorway's very centre line was put there on purpose.
+_ON_STREET_M = 1.0
+
+
+class Snapped(NamedTuple):
+    anchors: NDArray[np.void]
+    points: Floats  # on the street; a place beyond the tolerance stays where it is
+    offset_m: Floats
+
+    @property
+    def on_street(self) -> Flags:
+        found: Flags = self.anchors["segment"] != NONE
+        return found
+
+
+class Kerbs:
+    """Snaps to one connected part of the network: the longest that any of `places` is near."""
+
+    def __init__(self, network: Network, places: Floats, tolerance_m: float) -> None:
+        self.network, self.tolerance_m = network, tolerance_m
+        segments = network.segments
+        self._plane = Plane.around(network.points)
+        ends = np.column_stack([segments["tail"], segments["head"]])
+        self._ends = self._plane.metres(network.points)[ends]
+        self._lines = shapely.linestrings(self._ends)
+        self._use_part(0)
+        if len(places) and not self.snap(places).on_street.any():
+            points = shapely.points(self._plane.metres(places))
+            _, near = shapely.STRtree(self._lines).query(points, "dwithin", tolerance_m)
+            if len(near):
+                self._use_part(segments["part"][near].min())
+
+    def _use_part(self, part: int) -> None:
+        """Index the part's streets with a kerb, then those without, leaving out an empty set."""
+        segments = self.network.segments
+        inside = segments["part"] == part
+        self.share_km = float(segments["km"][inside].sum() / max(segments["km"].sum(), 1e-9))
+        sets = [np.flatnonzero(inside & (segments["has_kerb"] == kerb)) for kerb in (True, False)]
+        self._trees = [(own, shapely.STRtree(self._lines[own])) for own in sets if len(own)]
+
+    def snap(self, places: Floats) -> Snapped:
+        xy = self._plane.metres(places)
+        numbers = self._nearest(shapely.points(xy))
+        segments = self.network.segments[numbers]
+        anchors = np.zeros(len(places), ANCHOR)
+        for column in ("tail", "head", "forward_s", "backward_s", "km"):
+            anchors[column] = segments[column]
+        anchors["fraction"] = self._fractions(numbers, xy)
+        tail, head = self.network.points[segments["tail"]], self.network.points[segments["head"]]
+        share = anchors["fraction"][:, None]
+        points = tail * (1 - share) + head * share
+        offset_m = 1000 * great_circle_km(places, points)
+        near = offset_m <= self.tolerance_m + _AT_VERTEX_M
+        anchors["segment"] = np.where(near, numbers, NONE)
+        return Snapped(anchors, np.where(near[:, None], points, places), offset_m)
+
+    def _nearest(self, points: NDArray[np.object_]) -> Integers:
+        """A house beside a motorway is served from its own street, if that is within reach."""
+        found = []
+        for numbers, tree in self._trees:
+            (_, nearest), metres = tree.query_nearest(
+                points, return_distance=True, all_matches=False
+            )
+            found.append((numbers[nearest], metres))
+        (kerb, kerb_m), (other, other_m) = found[0], found[-1]
+        no_choice = (other_m <= _ON_STREET_M) | (kerb_m > self.tolerance_m)
+        return np.where((other_m < kerb_m) & no_choice, other, kerb)
+
+    def _fractions(self, numbers: Integers, xy: Floats) -> Floats:
+        start, step = self._ends[numbers, 0], self._ends[numbers, 1] - self._ends[numbers, 0]
+        length = np.maximum(np.hypot(*step.T), 1e-9)
+        along = ((xy - start) * step).sum(axis=1) / length
+        fractions = np.where(along > length - _AT_VERTEX_M, 1.0, along / length)
+        return np.where(along < np.minimum(_AT_VERTEX_M, length / 2), 0.0, fractions)

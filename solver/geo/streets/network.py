@@ -1,0 +1,109 @@
+"""The street network, from the moves that a file allows to the form that is routed on."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from ...errors import InputError
+from ...progress import Progress
+from ..sphere import great_circle_km
+from ..travel import Floats
+from .contraction import ARC, NONE, Numbers, contract
+
+Integers = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+# A straight piece of street. A direction that may not be driven takes infinitely long.
+SEGMENT = np.dtype(
+    [
+        ("tail", np.int32),
+        ("head", np.int32),
+        ("forward_s", np.float64),
+        ("backward_s", np.float64),
+        ("km", np.float64),
+        ("part", np.int32),  # its strongly connected part; 0 is the longest
+        ("has_kerb", np.bool_),  # False on motorways and in tunnels
+    ],
+    align=True,
+)
+
+
+class Moves(NamedTuple):
+    """What every reader of streets gives: straight moves from vertex to vertex, one way each."""
+
+    points: Floats  # [vertex, (lon, lat)]
+    tail: Integers
+    head: Integers
+    speed_kph: Floats
+    has_kerb: Flags
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Holds only streets that a van can drive onto and come back from."""
+
+    points: Floats  # [vertex, (lon, lat)]
+    segments: NDArray[np.void]
+    arcs: NDArray[np.void]
+    rank: Numbers
+    notes: tuple[str, ...] = ()
+
+
+def prepare(moves: Moves, name: str, progress: Progress) -> Network:
+    segments = _segments(moves)
+    parts = label_parts(len(moves.points), moves.tail, moves.head, "strong")
+    segments["part"] = parts[segments["tail"]]
+    segments = segments[segments["part"] == parts[segments["head"]]]
+    if not len(segments):
+        raise InputError(
+            f"{name} has no street that a van can both reach and leave. Give a file of roads, "
+            "and check its one-way values."
+        )
+    longest_first = np.argsort(-np.bincount(segments["part"], segments["km"]), kind="stable")
+    segments["part"] = np.argsort(longest_first)[segments["part"]]
+    kept, ends = np.unique([segments["tail"], segments["head"]], return_inverse=True)
+    segments["tail"], segments["head"] = ends.reshape(2, -1)
+    arcs, rank = contract(len(kept), street_arcs(segments), progress)
+    return Network(moves.points[kept], segments, arcs, rank, moves.notes)
+
+
+def label_parts(vertices: int, tail: Integers, head: Integers, connection: str) -> Numbers:
+    """Number each vertex's connected part, with a "weak" or a "strong" connection."""
+    graph = coo_array((np.ones(len(tail), bool), (tail, head)), shape=(vertices, vertices))
+    labels: Numbers = connected_components(graph, connection=connection)[1]
+    return labels
+
+
+def street_arcs(segments: NDArray[np.void]) -> NDArray[np.void]:
+    """An arc for each direction in which a segment may be driven."""
+    arcs = np.zeros(2 * len(segments), ARC)
+    arcs["tail"] = np.append(segments["tail"], segments["head"])
+    arcs["head"] = np.append(segments["head"], segments["tail"])
+    arcs["seconds"] = np.append(segments["forward_s"], segments["backward_s"])
+    arcs["km"] = np.tile(segments["km"], 2)
+    arcs["first"] = arcs["second"] = NONE
+    return arcs[np.isfinite(arcs["seconds"])]
+
+
+def _segments(moves: Moves) -> NDArray[np.void]:
+    """One segment for each pair of vertices, with the quickest move each way."""
+    low, high = np.minimum(moves.tail, moves.head), np.maximum(moves.tail, moves.head)
+    _, first, number = np.unique(
+        low * len(moves.points) + high, return_index=True, return_inverse=True
+    )
+    segments = np.zeros(len(first), SEGMENT)
+    segments["tail"], segments["head"] = low[first], high[first]
+    segments["km"] = great_circle_km(moves.points[low[first]], moves.points[high[first]])
+    segments["has_kerb"][number[moves.has_kerb]] = True
+    seconds = segments["km"][number] / moves.speed_kph * 3600
+    for column, chosen in (("forward_s", moves.tail == low), ("backward_s", moves.tail == high)):
+        segments[column] = np.inf
+        np.minimum.at(segments[column], number[chosen], seconds[chosen])
+    return segments[segments["tail"] != segments["head"]]

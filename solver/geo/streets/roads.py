@@ -1,0 +1,105 @@
+"""Streets as a way of travelling."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...day import Point
+from ...errors import InputError
+from ...parameters import Parameter, Values
+from ...progress import Progress, Stage, silent
+from ...specs._streets import SLOWNESS, STREET_TOLERANCE, STREETS
+from ..travel import Floats
+from .kerbs import Kerbs, Snapped
+from .network import Moves, prepare
+from .routing import Router, StreetTravel
+from .size import check_places
+from .store import load_network
+
+_WORTH_A_NOTE = 0.8  # the share of the streets' length, below which they are in pieces
+
+
+@dataclass(frozen=True, eq=False)
+class StreetRoads:
+    name: str
+    kerbs: Kerbs
+    slowness: float = 1.0
+    threads: int = 1
+    progress: Progress = silent  # of `between`, which its callers cannot give one
+    notes: tuple[str, ...] = ()
+
+    def snap(self, places: Sequence[Point]) -> Snapped:
+        return self.kerbs.snap(_array(places))
+
+    def between(self, places: Sequence[Point]) -> StreetTravel:
+        """There is no way to or from a place beyond the tolerance."""
+        check_places(len(places))
+        snapped, router = self.snap(places), Router(self.kerbs.network)
+        seconds, km = router.matrices(snapped.anchors, self.threads, self.progress)
+        seconds *= self.slowness
+        return StreetTravel(snapped.points, km, seconds, router, snapped.anchors)
+
+    def check_some_near(self, snapped: Snapped) -> None:
+        """Streets that no place is near are the wrong file, or in the wrong CRS."""
+        if len(snapped.offset_m) and not snapped.on_street.any():
+            raise InputError(
+                f"No place is near the streets of {self.name}: the nearest is "
+                f"{length_text(snapped.offset_m.min())} from them. Check that they cover the "
+                "service area, and that each layer has the right CRS. If so, raise "
+                f"STREET_TOLERANCE from {self.kerbs.tolerance_m:g} m."
+            )
+
+
+def open_streets(places: Sequence[Point], values: Values, progress: Progress) -> StreetRoads:
+    """The streets that the values name, or else a download of those around the places."""
+    source, notes = values.get(STREETS.name), []
+    if source is None:
+        from .download import download_streets
+
+        source = download_streets(_array(places), values.get("OVERPASS_URL"), Stage(progress, 0, 0))
+        notes.append(
+            "The streets are © OpenStreetMap contributors, under the Open Database License. They "
+            f"are kept in {source.path}: delete that file to download newer ones."
+        )
+    network = load_network(source, values, Stage(progress, 0, 0.8))
+    progress(0.8, "Finding the street nearest to each place")
+    kerbs = Kerbs(network, _array(places), _value(values, STREET_TOLERANCE))
+    if kerbs.share_km < _WORTH_A_NOTE:
+        notes.append(
+            f"Only {kerbs.share_km:.0%} of the length of {source.name} is used: a van could not "
+            "reach the rest and come back. Look for gaps between lines, and wrong one-way values."
+        )
+    return StreetRoads(
+        source.name,
+        kerbs,
+        _value(values, SLOWNESS),
+        values.get("THREADS") or os.cpu_count() or 1,
+        Stage(progress, 0.8, 1),
+        (*network.notes, *notes),
+    )
+
+
+def compile_kernels() -> None:
+    """Route on one short street, so that no later run has to compile."""
+    ends = [Point(0.0, 0.0), Point(0.01, 0.0)]
+    there = np.array([0, 1])
+    moves = Moves(_array(ends), there, 1 - there, np.full(2, 30.0), np.ones(2, bool))
+    kerbs = Kerbs(prepare(moves, "a street", silent), _array(ends), 1.0)
+    StreetRoads("a street", kerbs).between(ends).paths([(0, 1)])
+
+
+def length_text(metres: float) -> str:
+    return f"{metres:,.0f} m" if metres < 1000 else f"{metres / 1000:,.1f} km"
+
+
+def _array(places: Sequence[Point]) -> Floats:
+    return np.array(places, dtype=float).reshape(-1, 2)
+
+
+def _value(values: Values, parameter: Parameter) -> float:
+    value = values.get(parameter.name)
+    return float(parameter.default if value is None else value)

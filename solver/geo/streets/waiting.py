@@ -1,0 +1,29 @@
+"""Waiting for a call that cannot be interrupted, without ceasing to answer Cancel."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from typing import TypeVar
+
+from ...progress import Progress
+
+Answer = TypeVar("Answer")
+
+
+def wait_for(call: Callable[[], Answer], progress: Progress, message: str) -> Answer:
+    """A cancelled call is abandoned, so it must leave nothing behind that matters."""
+    answer: Future[Answer] = Future()
+
+    def work() -> None:
+        try:
+            answer.set_result(call())
+        except BaseException as error:
+            answer.set_exception(error)
+
+    # An executor's thread would keep the process alive until the call returned.
+    threading.Thread(target=work, daemon=True).start()
+    while wait([answer], timeout=0.25).not_done:
+        progress(0.0, message)
+    return answer.result()
