@@ -1,51 +1,66 @@
-"""Where the solver's Python is, and how to start it clear of QGIS."""
+"""Where the solver's Python is, and whether it suits this release."""
 
 from __future__ import annotations
 
 import hashlib
+import json
 import os
-import subprocess  # nosec B404
 import sys
+from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any
 
 from qgis.core import QgsSettings
 
 from ...solver.cache import cache_folder
+from .. import resources
 
-PLUGIN_FOLDER = Path(__file__).resolve().parents[2]
 CHOSEN_PYTHON_KEY = "riderelay/python"
 
-# QGIS points these at its own libraries and data, which the solver's libraries cannot use.
-_QGIS_VARIABLES = (
-    *("PYTHON", "__PYVENV_LAUNCHER__", "VIRTUAL_ENV"),
-    *("PROJ_", "GDAL_", "OGR_", "GEOTIFF_", "QGIS_", "QT_", "OSGEO4W_", "MPLBACKEND"),
-    *("LD_LIBRARY_PATH", "LD_PRELOAD", "DYLD_"),
-)
+
+@dataclass(frozen=True)
+class Record:
+    """An install that has passed its test. It is written last, so no other install has one."""
+
+    folder: str  # within `home()`
+    libraries: str
+    release: str
+
+    @classmethod
+    def of(cls, environment: Path) -> Record:
+        return cls(environment.name, _digest("constraints.txt"), _digest("metadata.txt"))
+
+    @classmethod
+    def read(cls) -> Record | None:
+        try:
+            return cls(**json.loads((home() / "installed.json").read_text("utf-8")))
+        except (OSError, ValueError, TypeError):
+            return None
+
+    def write(self) -> None:
+        draft = home() / "installed.draft"
+        draft.write_text(json.dumps(asdict(self)), "utf-8")
+        draft.replace(home() / "installed.json")
+
+    @property
+    def environment(self) -> Path:
+        return home() / self.folder
 
 
-def child_environment() -> dict[str, str]:
-    return {k: v for k, v in os.environ.items() if not k.upper().startswith(_QGIS_VARIABLES)}
+def _digest(name: str) -> str:
+    return hashlib.sha256((resources.PLUGIN_FOLDER / name).read_bytes()).hexdigest()
 
 
-def start_options() -> dict[str, Any]:
-    """What `subprocess.Popen` needs to start a child clear of QGIS, with no console window."""
-    return {
-        "env": child_environment(),
-        "creationflags": getattr(subprocess, "CREATE_NO_WINDOW", 0),
-    }
+def home() -> Path:
+    """Outside the plugin's folder, which QGIS deletes at each upgrade."""
+    return cache_folder().absolute() / "solver"
 
 
 def solver_python() -> Path | None:
     """The Python that runs the solver, or None where it has to be installed or updated first."""
-    if own := own_python():
-        return own if own.is_file() else None
-    python = python_in(private_environment())
-    try:
-        is_current = stamp_file().read_text("utf-8") == release_stamp()
-    except (OSError, ValueError):
-        return None
-    return python if is_current and python.is_file() else None
+    python = own_python()
+    if python is None and (record := Record.read()) and record == Record.of(record.environment):
+        python = python_in(record.environment)
+    return python if python and python.is_file() else None
 
 
 def own_python() -> Path | None:
@@ -73,19 +88,3 @@ def interpreter(named: Path) -> Path:
 
 def python_in(environment: Path) -> Path:
     return environment / ("Scripts/python.exe" if sys.platform == "win32" else "bin/python")
-
-
-def private_environment() -> Path:
-    """Outside the plugin's folder, which QGIS deletes at each upgrade."""
-    return cache_folder() / "solver" / "environment"
-
-
-def stamp_file() -> Path:
-    """Written last of all, so that only a whole, tested install has one."""
-    return private_environment() / "riderelay-stamp"
-
-
-def release_stamp() -> str:
-    """Changes with the plugin's version and with the libraries that it needs."""
-    names = ("metadata.txt", "pyproject.toml", "constraints.txt")
-    return hashlib.sha256(b"".join((PLUGIN_FOLDER / n).read_bytes() for n in names)).hexdigest()

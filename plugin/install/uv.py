@@ -1,0 +1,127 @@
+"""Gets uv, the installer of Python libraries, by whichever way this computer allows."""
+
+from __future__ import annotations
+
+import hashlib
+import html
+import io
+import os
+import platform
+import re
+import shutil
+import sys
+import tempfile
+import zipfile
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from urllib.parse import urldefrag, urljoin
+
+from qgis.core import QgsBlockingNetworkRequest, QgsFeedback
+from qgis.PyQt.QtCore import QUrl
+from qgis.PyQt.QtNetwork import QNetworkRequest
+
+from ...solver.errors import InputError
+from .. import resources
+from . import pythons
+from .environment import home
+from .tools import ToolError, run, stop_if_cancelled
+
+_PROGRAM = "uv.exe" if sys.platform == "win32" else "uv"
+_PUBLIC_INDEX = "https://pypi.org/simple"
+
+
+def get_uv(feedback: QgsFeedback, wheels: Path | None) -> Path:
+    program = home() / f"uv-{_tested_version()}" / _PROGRAM
+    if _works(program, feedback):
+        return program
+    if wheels is None:
+        _unpack(_by_pip(feedback) or _from_index(feedback), program)
+    elif wheel := next(_wheels_in(wheels), None):
+        _unpack(wheel.read_bytes(), program)
+    elif on_path := shutil.which("uv"):
+        return Path(on_path)
+    else:
+        raise InputError(
+            f"{wheels} has no wheel of uv for this computer. Fill it on a computer of the same "
+            "kind with: pip download -r constraints.txt"
+        )
+    run([program, "--version"], feedback)
+    return program
+
+
+def _tested_version() -> str:
+    constraints = (resources.PLUGIN_FOLDER / "constraints.txt").read_text("utf-8")
+    return re.findall(r"^uv==(\S+)", constraints, re.MULTILINE)[0]
+
+
+def _works(program: Path, feedback: QgsFeedback) -> bool:
+    try:
+        return run([program, "--version"], feedback).startswith("uv ")
+    except ToolError:
+        return False
+
+
+def fits(wheel_name: str, system: str = sys.platform, machine: str = platform.machine()) -> bool:
+    is_arm = machine.lower() in ("arm64", "aarch64")
+    tag = {
+        "win32": "win_arm64" if is_arm else "win_amd64",
+        "darwin": r"macosx_\d+_\d+_" + ("arm64" if is_arm else "x86_64"),
+    }.get(system, r"manylinux\w*_" + machine)
+    return re.fullmatch(rf"uv-.*[-.]{tag}(\..*)?\.whl", wheel_name) is not None
+
+
+def _wheels_in(folder: Path) -> Iterator[Path]:
+    return (wheel for wheel in sorted(folder.glob("uv-*.whl"), reverse=True) if fits(wheel.name))
+
+
+def _by_pip(feedback: QgsFeedback) -> bytes | None:
+    """pip comes first, since it knows an office's own mirror."""
+    wanted = ["--only-binary=:all:", "--no-cache-dir", "--retries=2", f"uv=={_tested_version()}"]
+    with tempfile.TemporaryDirectory() as folder:
+        for python in pythons.candidates():
+            try:
+                run([python, "-I", "-m", "pip", "download", "--dest", folder, *wanted], feedback)
+            except ToolError as error:
+                if "ERROR:" in str(error):  # pip itself ran, and any other would fare the same
+                    break
+            if wheel := next(_wheels_in(Path(folder)), None):
+                return wheel.read_bytes()
+    return None
+
+
+def _from_index(feedback: QgsFeedback) -> bytes:
+    """QGIS can download even where its Python has no pip, or no ssl."""
+    page = (os.environ.get("UV_DEFAULT_INDEX") or _PUBLIC_INDEX).rstrip("/") + "/uv/"
+    links = re.findall(r'href="([^"]+)"', _download(page, feedback).decode("utf-8", "replace"))
+    for link in links:
+        address, checksum = urldefrag(urljoin(page, html.unescape(link)))
+        name = address.rsplit("/", 1)[-1]
+        if name.startswith(f"uv-{_tested_version()}-") and fits(name):
+            wheel = _download(address, feedback)
+            if checksum not in ("", f"sha256={hashlib.sha256(wheel).hexdigest()}"):
+                raise ToolError(f"The download of {name} arrived damaged.")
+            return wheel
+    raise ToolError(f"{page} has no uv {_tested_version()} for this computer.")
+
+
+def _download(address: str, feedback: QgsFeedback) -> bytes:
+    request = QNetworkRequest(QUrl(address))
+    request.setAttribute(QNetworkRequest.Attribute.CacheSaveControlAttribute, False)
+    download = QgsBlockingNetworkRequest()
+    outcome = download.get(request, True, feedback)
+    stop_if_cancelled(feedback)
+    if outcome != QgsBlockingNetworkRequest.ErrorCode.NoError:
+        raise ToolError(f"Failed to download {address}: {download.errorMessage()}")
+    return bytes(download.reply().content())
+
+
+def _unpack(wheel: bytes, program: Path) -> None:
+    with suppress(zipfile.BadZipFile), zipfile.ZipFile(io.BytesIO(wheel)) as archive:
+        for name in archive.namelist():
+            if name.endswith(f".data/scripts/{_PROGRAM}"):
+                program.parent.mkdir(parents=True, exist_ok=True)
+                program.write_bytes(archive.read(name))
+                program.chmod(0o700)
+                return
+    raise ToolError("The wheel of uv is damaged.")
