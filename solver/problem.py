@@ -52,6 +52,11 @@ class Replan:
 
     earlier: Schedule
     now: float  # nothing that began before this changes
+    # Vans, by id, that keep their part of `earlier` and take nothing new:
+    withdrawn: frozenset[str] = frozenset()  # taken out by the planner
+    finished: frozenset[str] = frozenset()  # had driven off to their depots before `now`
+    # Requests that had a ride, even those whose journey is now missing from `earlier`.
+    promised: frozenset[int] = frozenset()
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,81 @@
+"""From the planner's files to a `Problem`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from .day import Booking, Vehicle
+from .geo.geocoding import place_bookings
+from .inputs.placement import check_placement
+from .inputs.requests import RequestTable, read_requests
+from .inputs.vehicles import Fleet, read_vehicles
+from .outputs.files import looks_like_formula
+from .parameters import Values
+from .problem import Problem, make_problem
+from .progress import Progress, Stage, silent
+from .settings import Settings
+from .specs._streets import wants_streets
+from .transit.gtfs import read_gtfs
+from .transit.timetable import Timetable
+
+
+def load_problem(values: Values, progress: Progress = silent) -> Problem:
+    """Read the day that `DAY_PARAMETERS` describe."""
+    progress(0.0, "Reading the requests and the vans")
+    return assemble_problem(read_requests(values), read_vehicles(values), values, progress)
+
+
+def assemble_problem(
+    requests: RequestTable, fleet: Fleet, values: Values, progress: Progress = silent
+) -> Problem:
+    """Add the timetable, the addresses and the streets to requests and vans already read."""
+    settings, vehicles = Settings.from_values(values), fleet.vehicles
+    timetable, feed_notes = _timetable(values, Stage(progress, 0.1, 0.4))
+    placed = place_bookings(requests.bookings, values, Stage(progress, 0.4, 0.6))
+    bookings, misplaced = check_placement(placed.bookings, vehicles, timetable)
+    set_aside = [*requests.set_aside, *placed.set_aside, *misplaced]
+    notes = [*requests.notes, *fleet.notes, *feed_notes, *placed.notes]
+    roads = None
+    if wants_streets(values):
+        from .geo.streets import on_streets
+
+        streets = on_streets(bookings, vehicles, timetable, values, Stage(progress, 0.6, 1.0))
+        roads, bookings, timetable = streets.roads, streets.bookings, streets.timetable
+        set_aside += streets.set_aside
+        notes += streets.notes
+    notes += [*_access_notes(bookings, timetable, settings), *_id_notes(bookings, vehicles)]
+    problem = make_problem(bookings, vehicles, timetable, settings, roads)
+    return replace(problem, date=values["DATE"], set_aside=tuple(set_aside), notes=tuple(notes))
+
+
+def _timetable(values: Values, progress: Progress) -> tuple[Timetable, Sequence[str]]:
+    if not values["GTFS"]:
+        return Timetable(), ()
+    feed = read_gtfs(values["GTFS"], values["DATE"], progress)
+    return feed.timetable, feed.notes
+
+
+def _access_notes(
+    bookings: Sequence[Booking], timetable: Timetable, settings: Settings
+) -> Iterator[str]:
+    if settings.ignore_access:
+        return
+    users = sum(booking.wheelchairs > 0 and booking.transfer for booking in bookings)
+    for kind, parts in (("trip", timetable.trips), ("stop", timetable.stops)):
+        if parts and all(part.barrier for part in parts):
+            yield (
+                f"The feed marks every {kind} as not wheelchair accessible, so no wheelchair user "
+                f"is put on a bus (requests affected: {users}). If the marks are wrong, turn on "
+                "IGNORE_ACCESS."
+            )
+            return
+
+
+def _id_notes(bookings: Sequence[Booking], vehicles: Sequence[Vehicle]) -> Iterator[str]:
+    ids = [*(booking.id for booking in bookings), *(vehicle.id for vehicle in vehicles)]
+    if odd := [name for name in ids if looks_like_formula(name)]:
+        yield (
+            f"A spreadsheet would take the id '{odd[0]}' for a formula. The CSV files keep ids "
+            "exactly, so for a spreadsheet use the Excel workbook that 'export' makes."
+        )

@@ -1,0 +1,131 @@
+"""Putting a set of files into a folder, all of them or none.
+
+The files are made in a hidden, private folder on the same disk. A new folder then arrives by one
+rename. In a folder that exists, which may hold the planner's own files, the old files step aside
+and the new ones move in, under a journal from which an interrupted swap is undone.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import shutil
+import tempfile
+import threading
+import time
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+_PREFIX = ".riderelay-"
+_STALE_SECONDS = 600
+
+_swapping = threading.Lock()
+_stages: set[Path] = set()
+_swapped = threading.Event()
+
+
+@contextlib.contextmanager
+def staging(out: Path) -> Iterator[Path]:
+    """An empty folder in which to make the files for `out`. It is gone afterwards."""
+    home = next(folder for folder in (out, *out.parents) if folder.exists())
+    recover(home)
+    stage = Path(tempfile.mkdtemp(prefix=_PREFIX, dir=home))
+    _stages.add(stage)
+    try:
+        (stage / "new").mkdir()
+        yield stage / "new"
+    finally:
+        _stages.discard(stage)
+        if not (stage / "journal").exists():  # else it holds the only copy of earlier files
+            shutil.rmtree(stage, ignore_errors=True)
+
+
+def swap_in(made: Path, out: Path, names: Sequence[str], earlier: Sequence[str]) -> None:
+    """Replace the `earlier` files of `out` with `names` from `made`.
+
+    Files leave in reverse order and arrive in order, so the last name marks a whole set.
+    """
+    with _swapping:
+        if out.exists():
+            _exchange(made.parent, out, names, earlier)
+        else:
+            out.parent.mkdir(parents=True, exist_ok=True)
+            made.rename(out)
+        _swapped.set()
+
+
+def _exchange(stage: Path, out: Path, names: Sequence[str], earlier: Sequence[str]) -> None:
+    (stage / "plan").write_text(json.dumps({"new": list(names), "old": list(earlier)}), "utf-8")
+    (stage / "plan").rename(stage / "journal")
+    try:
+        for name in reversed(earlier):
+            _move(out / name, stage / "old" / name)
+        for name in names:
+            _move(stage / "new" / name, out / name)
+    except BaseException:
+        _undo(stage, out)
+        raise
+    (stage / "journal").unlink()
+    for name in earlier:
+        _remove_empty_folders(out, name)
+
+
+def _move(source: Path, target: Path) -> None:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    source.rename(target)
+
+
+def _remove_empty_folders(out: Path, name: str) -> None:
+    with contextlib.suppress(OSError):
+        for folder in Path(name).parents[:-1]:
+            (out / folder).rmdir()
+
+
+def _undo(stage: Path, out: Path) -> None:
+    """Safe to run again after being interrupted itself."""
+    journal = json.loads((stage / "journal").read_text("utf-8"))
+    for name in reversed(inside(journal["new"])):
+        if not (stage / "new" / name).exists() and (out / name).exists():
+            _move(out / name, stage / "new" / name)
+    for name in inside(journal["old"]):
+        if (stage / "old" / name).exists():
+            _move(stage / "old" / name, out / name)
+    (stage / "journal").unlink()
+
+
+def inside(names: Sequence[object]) -> list[str]:
+    """Those of the names, which were read from a file, that cannot lead out of their folder."""
+    texts = [name for name in names if isinstance(name, str) and name]
+    return [name for name in texts if not Path(name).anchor and ".." not in Path(name).parts]
+
+
+def recover(folder: Path) -> None:
+    """Undo any swap that a killed run left half done here, and remove what such runs left."""
+    for stage in set(folder.glob(f"{_PREFIX}*")) - _stages:
+        with contextlib.suppress(OSError):
+            if (stage / "journal").exists():
+                _undo(stage, folder)
+            elif not (stage / "new").is_dir() or _age_s(stage / "new") < _STALE_SECONDS:
+                continue  # not ours, or another run may be at work in it
+            shutil.rmtree(stage)
+
+
+def _age_s(path: Path) -> float:
+    return time.time() - path.stat().st_mtime
+
+
+def begin_run() -> None:
+    _swapped.clear()
+
+
+@contextlib.contextmanager
+def abandoned() -> Iterator[bool]:
+    """For a thread about to end the process: hold off any swap, and remove the unfinished files.
+
+    Yields whether it is too late, because this run's files are already in place.
+    """
+    with _swapping:
+        if not _swapped.is_set():
+            for stage in list(_stages):
+                shutil.rmtree(stage, ignore_errors=True)
+        yield _swapped.is_set()
