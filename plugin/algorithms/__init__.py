@@ -1,0 +1,1 @@
+"""The Processing algorithms, made from the solver's own descriptions of them."""

@@ -1,0 +1,80 @@
+"""What all of RideRelay's algorithms have in common: their names, help and way of failing."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from html import escape
+
+from qgis import utils
+from qgis.core import QgsApplication, QgsProcessingAlgorithm, QgsProcessingException
+from qgis.PyQt.QtCore import QThread
+from qgis.PyQt.QtGui import QIcon
+
+from ...solver.errors import RideRelayError
+from ...solver.parameters import Algorithm
+from ..resources import icon, icon_path
+
+
+class DescribedAlgorithm(QgsProcessingAlgorithm):
+    def __init__(self, spec: Algorithm) -> None:
+        super().__init__()
+        self.spec = spec
+
+    def createInstance(self) -> DescribedAlgorithm:
+        return type(self)(self.spec)
+
+    def name(self) -> str:
+        return self.spec.name
+
+    def displayName(self) -> str:
+        return self.spec.title
+
+    def group(self) -> str:
+        return self.spec.group
+
+    def groupId(self) -> str:
+        return self.spec.group.lower().replace(" ", "")
+
+    def tags(self) -> list[str]:
+        return ["riderelay", "paratransit", "transit", self.spec.name]
+
+    def icon(self) -> QIcon:
+        return icon(self.spec.name)
+
+    def svgIconPath(self) -> str:
+        return icon_path(self.spec.name)
+
+    def shortDescription(self) -> str:
+        return escape(self.spec.help.partition(". ")[0].rstrip(".") + ".", quote=False)
+
+    def shortHelpString(self) -> str:
+        """Processing makes a paragraph of each line."""
+        front = (p for p in self.spec.parameters if not p.advanced)
+        lines = [f"<b>{_text(p.label)}.</b> {_text(p.help)}" for p in front]
+        hint = "Rest the pointer on any parameter to see its help."
+        return "\n".join([_text(self.spec.help), *lines, hint])
+
+
+@contextmanager
+def plain_failures() -> Iterator[None]:
+    """Processing shows its own exception as a message, and any other with a traceback."""
+    try:
+        yield
+    except RideRelayError as error:
+        raise QgsProcessingException(str(error)) from None
+    except OSError as error:
+        place = error.filename2 or error.filename or "A file"
+        raise QgsProcessingException(
+            f"{place} could not be written: {error.strerror or error}. Earlier files are as they "
+            "were. Close it if another program has it open, and check that the disk has room."
+        ) from None
+
+
+def is_desktop_thread() -> bool:
+    """Whether there is a window, and this thread may use it. A model's steps run on another."""
+    return utils.iface is not None and QThread.currentThread() == QgsApplication.instance().thread()
+
+
+def _text(text: str) -> str:
+    return escape(text, quote=False)

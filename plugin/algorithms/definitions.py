@@ -1,0 +1,160 @@
+"""Turns the solver's description of an algorithm into Processing parameters."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from html import escape
+from pathlib import PurePath
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterDateTime,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingParameterFolderDestination,
+    QgsProcessingParameterMultipleLayers,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterPoint,
+    QgsProcessingParameterString,
+)
+
+from ...solver.parameters import Algorithm, Kind, Parameter
+from ...solver.tables import Table
+
+OUT = "OUT"
+
+_LAYER_TYPES = {
+    None: QgsProcessing.SourceType.TypeVector,
+    "point": QgsProcessing.SourceType.TypeVectorPoint,
+    "line": QgsProcessing.SourceType.TypeVectorLine,
+    "polygon": QgsProcessing.SourceType.TypeVectorPolygon,
+}
+
+
+def output_name(spec: Algorithm, name: str) -> str:
+    """An output is its name in capitals, with `_OUT` added where an input has that name."""
+    name = name.upper()
+    return f"{name}_OUT" if any(p.name == name for p in spec.parameters) else name
+
+
+def output_files(spec: Algorithm) -> dict[str, str]:
+    """The names of the result folder's files, by Processing output."""
+    files = (("REPORT", "report.html"), *spec.files)
+    return {output_name(spec, name): file for name, file in files}
+
+
+def more_name(parameter: Parameter) -> str:
+    """The dialog's file picker holds one file, so further ones have a parameter of their own."""
+    return f"{parameter.name}_MORE"
+
+
+def input_definitions(parameter: Parameter) -> Iterator[QgsProcessingParameterDefinition]:
+    yield _described(_input(parameter), parameter.help, parameter.advanced)
+    if parameter.kind is Kind.FILES:
+        more = QgsProcessingParameterMultipleLayers(
+            more_name(parameter),
+            f"{parameter.label}: further files",
+            QgsProcessing.SourceType.TypeFile,
+            optional=True,
+        )
+        yield _described(more, "These are used together with the first.", advanced=True)
+
+
+def output_definitions(spec: Algorithm) -> Iterator[QgsProcessingParameterDefinition]:
+    for table in spec.tables:
+        yield _sink(output_name(spec, table.name), table)
+    for name, file in output_files(spec).items():
+        yield _file_destination(name, PurePath(file))
+    yield _described(
+        QgsProcessingParameterFolderDestination(OUT, "Result folder", optional=True),
+        "Holds the whole result: every table, the summary and the report. Other tools, such as "
+        "Export, take this folder. If you name none and layers are opened, it is kept beside the "
+        "project, or in your QGIS profile while the project is unsaved.",
+    )
+
+
+def _input(parameter: Parameter) -> QgsProcessingParameterDefinition:
+    names = (parameter.name, parameter.label)
+    kind, default = parameter.kind, parameter.default
+    optional = not parameter.required and default is None
+    if kind in (Kind.NUMBER, Kind.INTEGER):
+        return _number(parameter, optional)
+    if kind is Kind.FLAG:
+        return QgsProcessingParameterBoolean(*names, False)
+    if kind is Kind.CHOICE:
+        choices = list(parameter.choices)
+        return QgsProcessingParameterEnum(*names, choices, False, default, optional, True)
+    if kind is Kind.DATE:
+        date = QgsProcessingParameterDateTime.Type.Date
+        return QgsProcessingParameterDateTime(*names, date, optional=optional)
+    if kind is Kind.POINT:
+        return QgsProcessingParameterPoint(*names, optional=optional)
+    if kind in (Kind.TABLE, Kind.STREETS):
+        layer_type = _LAYER_TYPES["line" if kind is Kind.STREETS else parameter.geometry]
+        return QgsProcessingParameterFeatureSource(*names, [layer_type], optional=optional)
+    if kind is Kind.RESULT:
+        folder = QgsProcessingParameterFile.Behavior.Folder
+        return QgsProcessingParameterFile(*names, folder, optional=optional)
+    if kind in (Kind.FILE, Kind.FILES):
+        zips = "ZIP files (*.zip *.ZIP);;All files (*)" if parameter.name == "GTFS" else ""
+        return QgsProcessingParameterFile(*names, optional=optional, fileFilter=zips)
+    if kind is Kind.CLOCK:  # text, since a service day's clock may pass 24:00
+        return QgsProcessingParameterString(*names, _clock_text(default), optional=optional)
+    return QgsProcessingParameterString(*names, default, optional=optional)
+
+
+def _clock_text(seconds: float | None) -> str | None:
+    return None if seconds is None else "{:02d}:{:02d}".format(*divmod(int(seconds) // 60, 60))
+
+
+def _number(parameter: Parameter, optional: bool) -> QgsProcessingParameterDefinition:
+    types = QgsProcessingParameterNumber.Type
+    definition = QgsProcessingParameterNumber(
+        parameter.name,
+        parameter.label,
+        types.Integer if parameter.kind is Kind.INTEGER else types.Double,
+        parameter.default,
+        optional,
+    )
+    if parameter.minimum is not None:
+        definition.setMinimum(parameter.minimum)
+    if parameter.maximum is not None:
+        definition.setMaximum(parameter.maximum)
+    is_fine = any(0 < (value or 0) < 0.1 for value in (parameter.default, parameter.minimum))
+    definition.setMetadata({"widget_wrapper": {"decimals": 4 if is_fine else 2}})
+    return definition
+
+
+def _sink(name: str, table: Table) -> QgsProcessingParameterDefinition:
+    sink = QgsProcessingParameterFeatureSink(
+        name, table.title, _LAYER_TYPES[table.geometry], optional=True
+    )
+    columns = ", ".join(column.name for column in table.columns)
+    return _described(sink, f"The result's table '{table.name}'. Its columns: {columns}.")
+
+
+def _file_destination(name: str, file: PurePath) -> QgsProcessingParameterDefinition:
+    label = name.removesuffix("_OUT").replace("_", " ").capitalize().replace("Gtfs", "GTFS")
+    if not file.suffix:
+        definition = QgsProcessingParameterFolderDestination(name, label, None, True, False)
+    else:
+        kinds = f"{file.suffix[1:].upper()} files (*{file.suffix})"
+        by_default = file.suffix == ".html"
+        definition = QgsProcessingParameterFileDestination(
+            name, label, kinds, None, True, by_default
+        )
+    return _described(definition, f"A copy of '{file}', which is in the result folder anyway.")
+
+
+def _described(
+    definition: QgsProcessingParameterDefinition, help: str, advanced: bool = False
+) -> QgsProcessingParameterDefinition:
+    definition.setHelp(escape(help, quote=False))
+    if advanced:
+        definition.setFlags(definition.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
+    return definition

@@ -1,0 +1,167 @@
+"""Copies a finished result to the places that the planner has named: all of it, or none."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import tempfile
+from collections.abc import Mapping
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsFeature,
+    QgsFields,
+    QgsProcessing,
+    QgsProcessingContext,
+    QgsProcessingOutputLayerDefinition,
+    QgsProcessingUtils,
+    QgsProject,
+    QgsVectorLayer,
+)
+
+from ...solver.errors import OutputError
+from ..results import layer_file, open_table
+from .values import absolute, plain
+
+_STALE_INDEXES = (".qix", ".sbn", ".sbx")
+
+
+@dataclass(frozen=True)
+class Destination:
+    address: str  # a path, a database table, or a word for "temporary"
+    project: QgsProject | None = None  # where the planner wants it opened
+    title: str = ""
+
+    @property
+    def is_temporary(self) -> bool:
+        return self.address == QgsProcessing.TEMPORARY_OUTPUT or self.address.startswith("memory:")
+
+    @property
+    def path(self) -> Path | None:
+        provider, colon, _ = self.address.partition(":")
+        is_database = bool(colon) and provider.isalnum() and len(provider) > 1  # not C:
+        return None if self.is_temporary or is_database else Path(absolute(self.address))
+
+
+def read_destination(value: Any, context: QgsProcessingContext) -> Destination | None:
+    if isinstance(value, QgsProcessingOutputLayerDefinition):
+        address = plain(value.sink, context) or QgsProcessing.TEMPORARY_OUTPUT
+        return Destination(str(address), value.destinationProject, value.destinationName)
+    address = plain(value, context)
+    return None if address is None else Destination(str(address))
+
+
+def check_destinations(destinations: Mapping[str, Destination], project: QgsProject | None) -> None:
+    """Refuse before the solver has spent its time, not after."""
+    layers = project.mapLayers().values() if project else ()
+    open_files = {file: layer.name() for layer in layers if (file := layer_file(layer))}
+    taken: dict[Path, str] = {}
+    for name, destination in destinations.items():
+        if (path := destination.path) is None:
+            continue
+        if (other := taken.setdefault(path, name)) != name:
+            raise OutputError(f"{other} and {name} are both {path}. Give each its own file.")
+        nearest = next(folder for folder in path.parents if folder.exists())
+        if not nearest.is_dir() or not (path.exists() or os.access(nearest, os.W_OK)):
+            raise OutputError(f"{name} cannot be written in {nearest}. Choose another folder.")
+        if layer_name := open_files.get(path) or open_files.get(path / "result.gpkg"):
+            raise OutputError(
+                f"{name} would replace {path}, which is open as the layer '{layer_name}'. "
+                "Choose another name, or first remove its layers from the project."
+            )
+
+
+class Delivery:
+    """Writes each file beside its place, and moves them all in when every one is whole."""
+
+    def __init__(self, folder: Path, context: QgsProcessingContext) -> None:
+        self._folder = folder
+        self._context = context
+        self._stages: dict[Path, Path] = {}  # by the folder that each is bound for
+        self._cleanup = ExitStack()
+
+    def __enter__(self) -> Delivery:
+        return self
+
+    def __exit__(self, error_type: type[BaseException] | None, *_: object) -> None:
+        with self._cleanup:
+            if error_type is None:
+                self._move_in()
+
+    def add_table(self, table: str, destination: Destination) -> str:
+        """Returns what Processing calls the copy."""
+        path = destination.path
+        if path is None:
+            return self._write(
+                table, "memory:" if destination.is_temporary else destination.address
+            )
+        if path.suffix.lower() == ".csv":
+            return self.add_file(f"{table}.csv", path)
+        path = path if path.suffix else path.with_suffix(".gpkg")
+        self._write(table, str(self._stage(path.parent) / path.name))
+        return str(path)
+
+    def add_file(self, name: str, path: Path) -> str:
+        source = self._folder / name
+        if source.is_dir():
+            shutil.copytree(source, self._stage(path), dirs_exist_ok=True)
+        else:
+            shutil.copyfile(source, self._stage(path.parent) / path.name)
+        return str(path)
+
+    def _stage(self, folder: Path) -> Path:
+        if folder not in self._stages:
+            folder.mkdir(parents=True, exist_ok=True)
+            stage = tempfile.TemporaryDirectory(prefix=".riderelay-", dir=folder)
+            self._stages[folder] = Path(self._cleanup.enter_context(stage))
+        return self._stages[folder]
+
+    def _write(self, table: str, address: str) -> str:
+        layer = open_table(self._folder, table)
+        if not layer.isValid():
+            raise OutputError(f"The result in {self._folder} has no table '{table}'.")
+        fields = _own_fields(layer)
+        sink, written = QgsProcessingUtils.createFeatureSink(
+            address, self._context, fields, layer.wkbType(), layer.crs(), {"fileEncoding": "UTF-8"}
+        )
+        for feature in layer.getFeatures():
+            row = QgsFeature(fields)
+            row.setGeometry(feature.geometry())
+            row.setAttributes([feature[name] for name in fields.names()])
+            if not sink.addFeature(row):
+                raise OutputError(f"The table '{table}' could not be written: {sink.lastError()}")
+        if not sink.flushBuffer():
+            raise OutputError(f"The table '{table}' could not be written: {sink.lastError()}")
+        del sink  # closes the file
+        return written
+
+    def _move_in(self) -> None:
+        """Earlier files are set aside first, so that they can be put back if one will not move."""
+        with ExitStack() as undo:
+            for folder, stage in self._stages.items():
+                fresh = list(stage.iterdir())
+                aside = Path(tempfile.mkdtemp(dir=stage))
+                for earlier in _replaced_files(folder, fresh):
+                    earlier.replace(aside / earlier.name)
+                    undo.callback((aside / earlier.name).replace, earlier)
+                for file in fresh:
+                    undo.callback(file.replace(folder / file.name).unlink)
+            undo.pop_all()
+
+
+def _replaced_files(folder: Path, fresh: list[Path]) -> list[Path]:
+    shapefiles = [file for file in fresh if file.suffix.lower() == ".shp"]
+    indexes = [file.with_suffix(suffix) for file in shapefiles for suffix in _STALE_INDEXES]
+    return [folder / file.name for file in fresh + indexes if (folder / file.name).is_file()]
+
+
+def _own_fields(layer: QgsVectorLayer) -> QgsFields:
+    """All but the GeoPackage's row number."""
+    fields = QgsFields()
+    for index, field in enumerate(layer.fields()):
+        if index not in layer.primaryKeyAttributes():
+            fields.append(field)
+    return fields

@@ -1,0 +1,166 @@
+"""Runs the solver as a child process, and relays what it says."""
+
+from __future__ import annotations
+
+import json
+import os
+import queue
+import signal
+import subprocess  # nosec B404
+import sys
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import IO, Any
+
+from qgis.core import QgsProcessingFeedback
+
+from ..solver.errors import CancelledError, RideRelayError
+from .install import start_options
+from .resources import PLUGIN_FOLDER
+
+_POLL_S = 0.05
+_GRACE_S = 1.5  # for a cancelled child to tidy up, before it is killed
+_QUIET_S = 1.0  # between progress messages, since Processing adds each one to its log
+
+_running: set[Child] = set()
+
+
+def run_solver(python: Path, arguments: Sequence[str], feedback: QgsProcessingFeedback) -> str:
+    """Run one command to its end, and return its headline."""
+    child = Child(python, arguments, feedback)
+    _running.add(child)
+    try:
+        return child.follow()
+    finally:
+        child.stop()
+        _running.discard(child)
+
+
+def cancel_all() -> None:
+    for child in list(_running):
+        child.feedback.cancel()
+
+
+class Child:
+    """One solver process. It ends itself when its stdin closes, so it cannot outlive QGIS."""
+
+    def __init__(
+        self, python: Path, arguments: Sequence[str], feedback: QgsProcessingFeedback
+    ) -> None:
+        self.feedback = feedback
+        self._process = _start(python, arguments)
+        self._lines: queue.SimpleQueue[str] = queue.SimpleQueue()
+        self._last_words: deque[str] = deque(maxlen=30)
+        self._readers = (
+            _read_aside(self._process.stdout, self._lines.put),
+            _read_aside(self._process.stderr, self._last_words.append),
+        )
+        self._outcome: dict[str, Any] = {}
+        self._message = ""
+        self._message_at = -_QUIET_S
+
+    def follow(self) -> str:
+        while self._process.poll() is None and not self.feedback.isCanceled():
+            with suppress(queue.Empty):
+                self._relay(self._lines.get(timeout=_POLL_S))
+        self.stop()
+        while not self._lines.empty():
+            self._relay(self._lines.get())
+        if "done" in self._outcome:  # a study that is cancelled still gives its finished rows
+            return str(self._outcome["done"])
+        if self.feedback.isCanceled():
+            raise CancelledError("Cancelled. Earlier results are as they were.")
+        raise RideRelayError(self._outcome.get("error") or self._explain_death())
+
+    def stop(self) -> None:
+        if self._process.stdin is None or self._process.stdin.closed:
+            return
+        self._process.stdin.close()
+        with suppress(subprocess.TimeoutExpired):
+            self._process.wait(_GRACE_S)
+        self._kill()
+        self._process.wait()
+        for reader in self._readers:
+            reader.join(0.2)
+
+    def _kill(self) -> None:
+        """End it, with any workers that it has started."""
+        if sys.platform == "win32":
+            self._process.kill()
+            return
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(self._process.pid, signal.SIGKILL)
+
+    def _relay(self, line: str) -> None:
+        try:
+            event = json.loads(line)
+        except ValueError:
+            event = None
+        if not isinstance(event, dict):  # a library's own chatter
+            self._last_words.append(line)
+        elif "progress" in event:
+            self._show_progress(event["progress"], event.get("message", ""))
+        elif "note" in event:
+            self.feedback.pushWarning(event["note"])
+        else:
+            self._outcome.update(event)
+
+    def _show_progress(self, fraction: float, message: str) -> None:
+        self.feedback.setProgress(100 * fraction)
+        now = time.monotonic()
+        if message and message != self._message and now - self._message_at >= _QUIET_S:
+            self._message, self._message_at = message, now
+            self.feedback.setProgressText(message)
+
+    def _explain_death(self) -> str:
+        if last_words := "".join(self._last_words).strip():
+            self.feedback.pushConsoleInfo(last_words)
+        status = self._process.returncode
+        if status in (-9, -15):
+            return (
+                "The solver was stopped from outside QGIS, by someone or because the computer ran "
+                "out of memory. Earlier results are as they were. Close other programs, or give it "
+                "a smaller job, and run it again."
+            )
+        return (
+            f"The solver stopped unexpectedly (exit status {status}). Earlier results are as they "
+            "were. Run 'Install or repair the solver'. If it recurs, report it with this log."
+        )
+
+
+def _start(python: Path, arguments: Sequence[str]) -> subprocess.Popen[str]:
+    launch = PLUGIN_FOLDER / "solver" / "launch.py"
+    try:
+        return subprocess.Popen(  # nosec B603
+            [str(python), "-I", str(launch), *arguments, "--child"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            encoding="utf-8",
+            errors="replace",
+            start_new_session=True,
+            **start_options(),
+        )
+    except OSError as error:
+        raise RideRelayError(
+            f"The solver's Python, {python}, could not be started: {error.strerror}. "
+            "Run 'Install or repair the solver'."
+        ) from error
+
+
+def _read_aside(stream: IO[str] | None, take: Callable[[str], None]) -> threading.Thread:
+    """Pipes cannot be polled on Windows, and a child stalls on one that is full."""
+
+    def read() -> None:
+        if stream is not None:
+            with stream:
+                for line in stream:
+                    take(line)
+
+    thread = threading.Thread(target=read, daemon=True)
+    thread.start()
+    return thread

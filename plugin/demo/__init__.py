@@ -1,0 +1,1 @@
+"""`./dev demo`: the sample, scheduled and drawn by QGIS without a window."""

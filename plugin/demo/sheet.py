@@ -1,0 +1,148 @@
+"""The demo's print layout: the map, with its totals and legend. Lengths are in millimetres."""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+
+from qgis.core import (
+    QgsCoordinateTransform,
+    QgsLayoutExporter,
+    QgsLayoutItem,
+    QgsLayoutItemLabel,
+    QgsLayoutItemLegend,
+    QgsLayoutItemMap,
+    QgsLayoutItemScaleBar,
+    QgsLayoutSize,
+    QgsLegendRenderer,
+    QgsLegendStyle,
+    QgsMapLayerLegendUtils,
+    QgsNullSymbolRenderer,
+    QgsPrintLayout,
+    QgsProcessingException,
+    QgsProject,
+    QgsUnitTypes,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtCore import QRectF
+from qgis.PyQt.QtGui import QColor, QFont
+
+from ..results import LoadedResult
+from ..sample import sample_day
+from ..styles.symbols import GREY, INK, label, text_format
+
+_WIDTH, _HEIGHT, _MARGIN = 280, 168, 6
+_MAP = QRectF(0, 19, _WIDTH, 129)
+_DPI = 160
+_TYPEFACE = "Liberation Sans"
+_VAN_SYMBOLS = 3  # the visits' legend: pickup, drop-off and depot, and then each van again
+
+
+def add_town_names(project: QgsProject, path: Path) -> QgsVectorLayer:
+    towns = [
+        {
+            "type": "Feature",
+            "properties": {"name": town["name"]},
+            "geometry": {"type": "Point", "coordinates": [town["lon"], town["lat"]]},
+        }
+        for town in sample_day()["places"]
+    ]
+    path.write_text(json.dumps({"type": "FeatureCollection", "features": towns}), "utf-8")
+    layer = QgsVectorLayer(str(path), "Towns", "ogr")
+    layer.setRenderer(QgsNullSymbolRenderer())
+    label(layer, 'upper("name")', "#56616d", 12, above=2)
+    return project.addMapLayer(layer)
+
+
+def map_sheet(
+    project: QgsProject, result: LoadedResult, streets: QgsVectorLayer, towns: QgsVectorLayer
+) -> QgsPrintLayout:
+    sheet = QgsPrintLayout(project)
+    sheet.initializeDefaults()
+    sheet.setName("Map")
+    sheet.pageCollection().page(0).setPageSize(QgsLayoutSize(_WIDTH, _HEIGHT))
+    summary = result.run.summary()
+    totals = (
+        f"{summary['served']} of {summary['requests']} requests served by {summary['vans']} vans "
+        f"in {summary['van_km']:,.0f} km. {summary['by_bus']} riders go part of the way by bus."
+    )
+    _add_text(sheet, "A day in the sample valley", 3, _font(15, QFont.Weight.Bold))
+    _add_text(sheet, totals, 11, _font(10))
+    picture = _add_map(sheet, [towns, *result.layers.values(), streets])
+    _add_legend(sheet, picture, result)
+    _add_scale(sheet, picture)
+    project.layoutManager().addLayout(sheet)
+    return sheet
+
+
+def export_sheet(sheet: QgsPrintLayout, path: Path) -> None:
+    exporter = QgsLayoutExporter(sheet)
+    if not exporter.renderPageToImage(0, dpi=_DPI).save(str(path)):
+        raise QgsProcessingException(f"{path} could not be written.")
+
+
+def _font(points: int, weight: QFont.Weight = QFont.Weight.Normal) -> QFont:
+    return QFont(_TYPEFACE, points, weight)
+
+
+def _place(sheet: QgsPrintLayout, item: QgsLayoutItem, box: QRectF) -> None:
+    sheet.addLayoutItem(item)
+    item.attemptSetSceneRect(box)
+
+
+def _add_text(sheet: QgsPrintLayout, text: str, top: float, font: QFont) -> None:
+    item = QgsLayoutItemLabel(sheet)
+    item.setText(text)
+    item.setFont(font)
+    item.setFontColor(QColor(INK))
+    _place(sheet, item, QRectF(_MARGIN, top, _WIDTH - 2 * _MARGIN, 8))
+
+
+def _add_map(sheet: QgsPrintLayout, layers: list[QgsVectorLayer]) -> QgsLayoutItemMap:
+    """The lowest layer sets the extent."""
+    project, ground = sheet.project(), layers[-1]
+    picture = QgsLayoutItemMap(sheet)
+    _place(sheet, picture, _MAP)
+    picture.setLayers(layers)
+    picture.setKeepLayerSet(True)
+    picture.setBackgroundColor(QColor("#f7f8f6"))
+    to_map = QgsCoordinateTransform(ground.crs(), project.crs(), project)
+    picture.zoomToExtent(to_map.transformBoundingBox(ground.extent()).scaled(1.1))
+    return picture
+
+
+def _add_legend(sheet: QgsPrintLayout, picture: QgsLayoutItemMap, result: LoadedResult) -> None:
+    legend = QgsLayoutItemLegend(sheet)
+    legend.setLinkedMap(picture)
+    legend.setAutoUpdateModel(False)
+    root = legend.model().rootGroup()
+    root.removeAllChildren()
+    entries = {"legs": 2, "transfers": None, "unserved": None, "visits": _VAN_SYMBOLS}
+    for table, count in {**entries, "routes": None}.items():
+        node = root.addLayer(result.layers[table])
+        if table != "unserved":
+            QgsLegendRenderer.setNodeLegendStyle(node, QgsLegendStyle.Style.Hidden)
+        if count:
+            QgsMapLayerLegendUtils.setLegendNodeOrder(node, list(range(count)))
+        legend.model().refreshLayerLegend(node)
+    legend.setColumnCount(9)
+    legend.setSplitLayer(True)
+    legend.setColumnSpace(7)
+    legend.setSymbolHeight(4.5)
+    legend.setStyleFont(QgsLegendStyle.Style.SymbolLabel, _font(9))
+    legend.setFontColor(QColor(INK))
+    legend.setBackgroundEnabled(False)
+    _place(sheet, legend, QRectF(_MARGIN - 2, _MAP.bottom(), _WIDTH - 2 * _MARGIN, 18))
+
+
+def _add_scale(sheet: QgsPrintLayout, picture: QgsLayoutItemMap) -> None:
+    scale = QgsLayoutItemScaleBar(sheet)
+    scale.setStyle("Line Ticks Up")
+    scale.setLinkedMap(picture)
+    scale.applyDefaultSize(QgsUnitTypes.DistanceUnit.DistanceKilometers)
+    scale.setNumberOfSegments(2)
+    scale.setUnitsPerSegment(1)
+    scale.setHeight(1.2)
+    scale.setLabelBarSpace(1)
+    scale.setTextFormat(text_format(GREY, 8))
+    _place(sheet, scale, QRectF(_WIDTH - 40, _MAP.bottom() - 10, 34, 8))

@@ -1,0 +1,117 @@
+"""Puts a result's layers in the project: styled, marked, and in one group."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from itertools import count
+from pathlib import Path
+
+from qgis.core import (
+    QgsLayerTreeGroup,
+    QgsMapLayer,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingLayerPostProcessorInterface,
+    QgsProcessingUtils,
+    QgsProject,
+    QgsVectorLayer,
+)
+
+from ..solver.errors import InputError
+from ..solver.specs import algorithms
+from ..solver.tables import Table
+from .results import Run, events, mark_group, mark_layer, open_table
+from .styles import stacking_order, style_layer
+
+# Processing holds only the C++ half of a post-processor; this holds the Python half until it runs.
+_waiting: set[_Arrival] = set()
+
+
+class ResultGroup:
+    """The group that one run's layers go into, as they arrive in any order."""
+
+    def __init__(self, project: QgsProject, run: Run, tables: Collection[Table]) -> None:
+        self._project = project
+        self._run = run
+        self._order = stacking_order(tables)
+        self._arrived: list[Table] = []
+        self._node: QgsLayerTreeGroup | None = None
+
+    def add(self, layer: QgsVectorLayer, table: Table) -> None:
+        """Take in a layer that the project already owns."""
+        root = self._project.layerTreeRoot()
+        if self._node is None:
+            self._node = root.insertGroup(0, _group_name(self._project, self._run))
+            mark_group(self._node, self._run)
+        style_layer(layer, self._run.algorithm, table)
+        mark_layer(layer, self._run, table.name)
+        loose = root.findLayer(layer.id())
+        self._arrived = sorted([*self._arrived, table], key=self._order.index)
+        node = self._node.insertLayer(self._arrived.index(table), layer)
+        node.setExpanded(layer.featureCount() != 0)
+        if loose is not None:  # only now, or QGIS would drop a layer that is nowhere in the tree
+            loose.parent().removeChildNode(loose)
+        if len(self._arrived) == len(self._order):
+            events.loaded.emit(self._run)
+
+
+class _Arrival(QgsProcessingLayerPostProcessorInterface):
+    def __init__(self, group: ResultGroup, table: Table) -> None:
+        super().__init__()
+        self._group = group
+        self._table = table
+
+    def postProcessLayer(
+        self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> None:
+        _waiting.discard(self)
+        self._group.add(layer, self._table)
+
+
+def load_on_completion(
+    context: QgsProcessingContext,
+    address: str,
+    details: QgsProcessingContext.LayerDetails,
+    group: ResultGroup,
+    table: Table,
+) -> None:
+    arrival = _Arrival(group, table)
+    _waiting.add(arrival)
+    details.forceName = True
+    details.layerTypeHint = QgsProcessingUtils.LayerHint.Vector
+    details.setPostProcessor(arrival)
+    context.addLayerToLoadOnCompletion(address, details)
+
+
+def load_result(project: QgsProject, run: Run) -> None:
+    """Open a result folder that was made earlier, here or on the command line."""
+    spec = algorithms()[run.algorithm]
+    opened = {table: open_table(run.folder, table.name) for table in spec.tables}
+    layers = {table: layer for table, layer in opened.items() if layer.isValid()}
+    if not layers:
+        raise InputError(f"{run.folder} holds no tables to put on the map.")
+    group = ResultGroup(project, run, layers)
+    for table, layer in layers.items():
+        layer.setName(table.title)
+        project.addMapLayer(layer, False)
+        group.add(layer, table)
+
+
+def run_in(folder: Path) -> Run:
+    """The run that left this folder, as far as the folder tells."""
+    try:
+        algorithm = Run("", folder).summary().get("algorithm")
+    except (OSError, ValueError, AttributeError):
+        algorithm = None
+    if algorithm not in algorithms():
+        raise InputError(
+            f"{folder} is not a RideRelay result. Choose the folder that holds summary.json."
+        )
+    return Run(algorithm, folder)
+
+
+def _group_name(project: QgsProject, run: Run) -> str:
+    title = "Schedule" if run.algorithm == "schedule" else algorithms()[run.algorithm].title
+    name = f"{title} {run.inputs.get('DATE', '')}".strip()
+    names = (name if n == 1 else f"{name} ({n})" for n in count(1))
+    return next(each for each in names if project.layerTreeRoot().findGroup(each) is None)

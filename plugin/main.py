@@ -1,0 +1,42 @@
+"""The plugin as QGIS sees it: what it adds when loaded, and takes away again."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from qgis.core import QgsApplication
+
+from .child import cancel_all
+from .provider import RideRelayProvider
+
+if TYPE_CHECKING:
+    from qgis.gui import QgisInterface
+
+    from .menu import Menu
+
+
+class RideRelayPlugin:
+    def __init__(self, iface: QgisInterface | None) -> None:
+        self._iface = iface
+        self._provider: RideRelayProvider | None = None
+        self.menu: Menu | None = None
+
+    def initProcessing(self) -> None:
+        if self._provider is None:
+            self._provider = RideRelayProvider()
+            QgsApplication.processingRegistry().addProvider(self._provider)
+
+    def initGui(self) -> None:
+        from .menu import Menu  # qgis_process has no window, and need not load the widgets
+
+        self.initProcessing()
+        self.menu = Menu(self._iface)
+
+    def unload(self) -> None:
+        cancel_all()
+        if self.menu is not None:
+            self.menu.remove()
+            self.menu = None
+        if self._provider is not None:
+            QgsApplication.processingRegistry().removeProvider(self._provider)
+            self._provider = None

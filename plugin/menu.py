@@ -1,0 +1,139 @@
+"""RideRelay's menu and toolbar, and the message that announces a finished run."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from html import escape
+from pathlib import Path
+from typing import Any
+
+from qgis.core import Qgis, QgsApplication, QgsProject
+from qgis.gui import QgisInterface
+from qgis.PyQt.QtCore import QObject, QUrl, pyqtSlot
+from qgis.PyQt.QtGui import QDesktopServices
+from qgis.PyQt.QtWidgets import QAction, QDialog, QFileDialog, QMenu, QPushButton
+
+from ..solver.errors import RideRelayError
+from ..solver.specs import algorithms
+from .loading import load_result, run_in
+from .resources import icon
+from .results import Run, current_result, events
+from .sample import load_sample
+
+_TITLE = "RideRelay"
+_ON_TOOLBAR = ("schedule", "export")
+
+
+class Menu(QObject):
+    def __init__(self, iface: QgisInterface) -> None:
+        super().__init__(iface.mainWindow())
+        self._iface = iface
+        self._dialogs: list[QDialog] = []
+        self._notice: Any = None
+        self._toolbar = iface.addToolBar(_TITLE)
+        self._toolbar.setObjectName("RideRelayToolbar")
+        self._menu = QMenu(_TITLE, iface.mainWindow())
+        self._menu.setObjectName("RideRelayMenu")
+        self._menu.setIcon(icon("riderelay"))
+        iface.pluginMenu().addMenu(self._menu)
+        self._fill()
+        events.finished.connect(self._announce)
+
+    def add(self, name: str, text: str, act: Callable[[], object], on_toolbar: bool) -> QAction:
+        """`name` picks the icon. The action goes when the plugin is unloaded."""
+        action = self._action(self._menu, name, text, act)
+        if on_toolbar:
+            self._toolbar.addAction(action)
+        return action
+
+    def open_dialog(self, algorithm: str, parameters: dict[str, Any] | None = None) -> QDialog:
+        """It is not modal, so that the map can be used while the solver runs."""
+        import processing  # itself a plugin, which QGIS may load after this one
+
+        dialog = processing.createAlgorithmDialog(f"riderelay:{algorithm}", parameters or {})
+        dialog.destroyed.connect(partial(self._dialogs.remove, dialog))
+        self._dialogs.append(dialog)
+        dialog.show()
+        return dialog
+
+    def remove(self) -> None:
+        events.finished.disconnect(self._announce)
+        self._drop_notice()
+        for dialog in list(self._dialogs):
+            dialog.close()
+        self._iface.pluginMenu().removeAction(self._menu.menuAction())
+        self._iface.mainWindow().removeToolBar(self._toolbar)
+        for part in (self._toolbar, self._menu, self):
+            part.setParent(None)
+            part.deleteLater()
+
+    def _fill(self) -> None:
+        specs = algorithms()
+        self.add("sample", "Load sample", self._load_sample, on_toolbar=True)
+        for name in _ON_TOOLBAR:
+            self.add(name, f"{specs[name].title}…", partial(self.open_dialog, name), True)
+        self.add("report", "Open the report", self._open_report, on_toolbar=True)
+        self.add("folder", "Open an earlier result…", self._open_result, on_toolbar=False)
+        self._menu.addSeparator()
+        for group in sorted({spec.group for spec in specs.values()}):
+            submenu = self._menu.addMenu(group)
+            for spec in (spec for spec in specs.values() if spec.group == group):
+                act = partial(self.open_dialog, spec.name)
+                self._action(submenu, spec.name, f"{spec.title}…", act)
+        self._menu.addSeparator()
+
+    def _action(self, menu: QMenu, name: str, text: str, act: Callable[[], object]) -> QAction:
+        action = menu.addAction(icon(name), text)
+        action.triggered.connect(lambda: self._attempt(act))
+        return action
+
+    def _attempt(self, act: Callable[[], object]) -> None:
+        try:
+            act()
+        except RideRelayError as error:
+            self._iface.messageBar().pushWarning(_TITLE, escape(str(error), quote=False))
+
+    def _load_sample(self) -> None:
+        parameters = load_sample(QgsProject.instance())
+        streets = QgsProject.instance().mapLayer(parameters["STREETS"])
+        canvas = self._iface.mapCanvas()
+        QgsApplication.processEvents()  # an empty project takes its CRS from its first layer
+        extent = canvas.mapSettings().layerExtentToOutputExtent(streets, streets.extent())
+        canvas.setExtent(extent.scaled(1.1))
+        canvas.refresh()
+        self.open_dialog("schedule", parameters)
+
+    def _open_report(self) -> None:
+        result = current_result(QgsProject.instance(), self._iface.activeLayer())
+        if result is None:
+            raise RideRelayError("This project has no result yet. Run 'Schedule trips' first.")
+        _show(result.run.report)
+
+    def _open_result(self) -> None:
+        if folder := QFileDialog.getExistingDirectory(self._iface.mainWindow(), "Result folder"):
+            load_result(QgsProject.instance(), run_in(Path(folder)))
+
+    @pyqtSlot(object, str)
+    def _announce(self, run: Run, headline: str) -> None:
+        self._drop_notice()
+        bar = self._iface.messageBar()
+        self._notice = bar.createMessage(_TITLE, escape(headline, quote=False))
+        for text, path in (("Open the report", run.report), ("Open the folder", run.folder)):
+            button = QPushButton(text)
+            button.clicked.connect(lambda _=False, path=path: self._attempt(partial(_show, path)))
+            self._notice.layout().addWidget(button)
+        bar.pushWidget(self._notice, Qgis.MessageLevel.Success, 0)
+
+    def _drop_notice(self) -> None:
+        bar = self._iface.messageBar()
+        if self._notice is not None and self._notice in bar.items():
+            bar.popWidget(self._notice)
+        self._notice = None
+
+
+def _show(path: Path) -> None:
+    if not path.exists():
+        raise RideRelayError(f"{path} is no longer there. It has been moved or deleted.")
+    if not QDesktopServices.openUrl(QUrl.fromLocalFile(str(path))):
+        raise RideRelayError(f"No program on this computer would open {path}.")

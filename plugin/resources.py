@@ -1,0 +1,21 @@
+"""The files that come with the plugin."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from qgis.PyQt.QtGui import QIcon
+
+PLUGIN_FOLDER = Path(__file__).resolve().parents[1]
+ICONS = PLUGIN_FOLDER / "resources" / "icons"
+SAMPLE = PLUGIN_FOLDER / "resources" / "sample"
+
+
+def icon_path(name: str) -> str:
+    """The icon of that name, or RideRelay's own where there is none."""
+    path = ICONS / f"{name}.svg"
+    return str(path if path.is_file() else ICONS / "riderelay.svg")
+
+
+def icon(name: str) -> QIcon:
+    return QIcon(icon_path(name))

@@ -1,0 +1,148 @@
+"""Results in a project: where they are kept, how their layers are marked, and how to find them.
+
+The marks are custom properties, which are saved with the project.
+"""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsApplication,
+    QgsLayerTreeGroup,
+    QgsMapLayer,
+    QgsProject,
+    QgsProviderRegistry,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtCore import QObject, pyqtSignal
+
+from ..solver.tables import FORMAT
+
+GEOPACKAGE = "result.gpkg"
+
+_FOLDER = "riderelay/folder"
+_TABLE = "riderelay/table"
+_FORMAT = "riderelay/format"
+_ALGORITHM = "riderelay/algorithm"
+_INPUTS = "riderelay/inputs"
+
+
+@dataclass(frozen=True)
+class Run:
+    """What made a result. `processing.run(f"riderelay:{algorithm}", inputs)` makes it again."""
+
+    algorithm: str
+    folder: Path
+    # Processing parameters. A table that was narrowed to a selection is not among them.
+    inputs: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def report(self) -> Path:
+        return self.folder / "report.html"
+
+    def summary(self) -> dict[str, Any]:
+        return json.loads((self.folder / "summary.json").read_text("utf-8"))
+
+
+@dataclass(frozen=True)
+class LoadedResult:
+    run: Run
+    layers: Mapping[str, QgsVectorLayer]  # by table; the planner may have removed some
+    format: int
+
+
+class _Events(QObject):
+    finished = pyqtSignal(object, str)  # a Run whose folder is kept, and its headline
+    loaded = pyqtSignal(object)  # a Run whose layers are all in the project
+
+
+events = _Events()
+
+
+def find_results(project: QgsProject, algorithm: str | None = None) -> list[LoadedResult]:
+    """The project's results, from the top of the Layers panel, where the newest is put."""
+    by_run: dict[str, dict[str, QgsVectorLayer]] = {}
+    for node in project.layerTreeRoot().findLayers():
+        layer = node.layer()
+        if layer is not None and layer.customProperty(_TABLE):
+            tables = by_run.setdefault(layer.customProperty(_FOLDER), {})
+            tables.setdefault(layer.customProperty(_TABLE), layer)
+    results = [_loaded(layers) for layers in by_run.values()]
+    return [result for result in results if algorithm in (None, result.run.algorithm)]
+
+
+def current_result(
+    project: QgsProject, active: QgsMapLayer | None, algorithm: str | None = None
+) -> LoadedResult | None:
+    """The result that the active layer belongs to, or else the topmost."""
+    results = find_results(project, algorithm)
+    chosen = [result for result in results if active in result.layers.values()]
+    return next(iter(chosen or results), None)
+
+
+def mark_layer(layer: QgsVectorLayer, run: Run, table: str) -> None:
+    layer.setCustomProperty(_TABLE, table)
+    layer.setCustomProperty(_INPUTS, json.dumps(dict(run.inputs)))
+    _mark(layer, run)
+
+
+def mark_group(group: QgsLayerTreeGroup, run: Run) -> None:
+    _mark(group, run)
+
+
+def _mark(item: QgsVectorLayer | QgsLayerTreeGroup, run: Run) -> None:
+    item.setCustomProperty(_FOLDER, str(run.folder))
+    item.setCustomProperty(_FORMAT, FORMAT)
+    item.setCustomProperty(_ALGORITHM, run.algorithm)
+
+
+def _loaded(layers: dict[str, QgsVectorLayer]) -> LoadedResult:
+    first = next(iter(layers.values()))
+    # QGIS follows a project that is moved together with its data; the folder's mark cannot.
+    files = filter(None, map(layer_file, layers.values()))
+    folders = (file.parent for file in files if file.name == GEOPACKAGE)
+    folder = next(folders, Path(first.customProperty(_FOLDER)))
+    run = Run(first.customProperty(_ALGORITHM), folder, json.loads(first.customProperty(_INPUTS)))
+    return LoadedResult(run, layers, int(first.customProperty(_FORMAT)))
+
+
+def layer_file(layer: QgsMapLayer) -> Path | None:
+    parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
+    return Path(parts["path"]).absolute() if parts.get("path") else None
+
+
+def table_address(folder: Path, table: str) -> str:
+    return f"{folder / GEOPACKAGE}|layername={table}"
+
+
+def open_table(folder: Path, table: str) -> QgsVectorLayer:
+    return QgsVectorLayer(table_address(folder, table), table, "ogr")
+
+
+def lasting_folder(project: QgsProject, algorithm: str) -> Path:
+    """A new folder for a result that the project will point to, and so must not vanish."""
+    homes = [Path(QgsApplication.qgisSettingsDirPath()) / "riderelay" / "results"]
+    if project.absolutePath():
+        homes.insert(0, Path(project.absolutePath()) / f"{project.baseName()} results")
+    name = f"{algorithm} {datetime.now():%Y-%m-%d %H.%M.%S}"
+    for home in homes[:-1]:
+        try:
+            return _new_folder(home, name, 0o777)  # as open as the project's own folder
+        except OSError:
+            continue
+    return _new_folder(homes[-1], name, 0o700)
+
+
+def _new_folder(home: Path, name: str, mode: int) -> Path:
+    home.mkdir(mode, parents=True, exist_ok=True)
+    names = (name if n == 1 else f"{name} ({n})" for n in count(1))
+    folder = next(home / each for each in names if not (home / each).exists())
+    folder.mkdir()
+    return folder

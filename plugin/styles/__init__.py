@@ -1,0 +1,57 @@
+"""How each result table looks on the map, and behaves under the Temporal Controller."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection
+
+from qgis.core import QgsVectorLayer
+
+from ...solver.tables import Table
+from ..compat import TIMES_FROM_TWO_FIELDS
+from . import places, schedule, studies
+from .tips import add_map_tip
+
+# By table name, or by "algorithm.table" where one name means different things.
+_STYLES: dict[str, Callable[[QgsVectorLayer], None]] = {
+    "routes": schedule.routes,
+    "visits": schedule.visits,
+    "legs": schedule.legs,
+    "transfers": schedule.transfers,
+    "unserved": schedule.unserved,
+    "stops": places.stops,
+    "lines": places.bus_lines,
+    "places": places.geocoded,
+    "unsnapped": places.unsnapped,
+    "candidates": studies.candidates,
+    "desire_lines": studies.desire_lines,
+    "busy_places": studies.busy_places,
+    "zones": studies.zones,
+}
+_TOP_FIRST = ("point", "line", "polygon", None)
+
+
+def style_layer(layer: QgsVectorLayer, algorithm: str, table: Table) -> None:
+    if not layer.isSpatial():
+        return
+    if style := _STYLES.get(f"{algorithm}.{table.name}") or _STYLES.get(table.name):
+        style(layer)
+    add_map_tip(layer, table)
+    _set_times(layer)
+    layer.triggerRepaint()
+
+
+def stacking_order(tables: Collection[Table]) -> list[Table]:
+    """From the top down: points over lines over areas, and a later table over an earlier."""
+    drawn = [table for table in reversed(list(tables)) if table.geometry]
+    plain = [table for table in tables if not table.geometry]
+    return sorted(drawn + plain, key=lambda table: _TOP_FIRST.index(table.geometry))
+
+
+def _set_times(layer: QgsVectorLayer) -> None:
+    if not {"begins", "ends"} <= set(layer.fields().names()):
+        return
+    times = layer.temporalProperties()
+    times.setMode(TIMES_FROM_TWO_FIELDS)
+    times.setStartField("begins")
+    times.setEndField("ends")
+    times.setIsActive(True)

@@ -1,0 +1,70 @@
+"""How the ground looks: streets, bus lines and stops, and addresses that have been looked up."""
+
+from __future__ import annotations
+
+from qgis.core import QgsEditorWidgetSetup, QgsVectorLayer
+
+from .symbols import (
+    AMBER,
+    GREEN,
+    INK,
+    PURPLE,
+    RED,
+    WHITE,
+    Rule,
+    colours,
+    distinct,
+    draw_all,
+    draw_by_rule,
+    draw_by_value,
+    draw_in_order,
+    label,
+    line,
+    marker,
+)
+
+_MAIN_ROADS = "\"highway\" IN ('motorway', 'trunk', 'primary', 'secondary')"
+
+
+def streets(layer: QgsVectorLayer) -> None:
+    main = Rule("Main road", _MAIN_ROADS, line("#c9ced4", 0.7))
+    draw_by_rule(layer, [Rule("Street", "ELSE", line("#d9dde2", 0.25)), main])
+    label(layer, '"name"', "#66717d", 7, above=0, nearer_than=12_000)
+
+
+def stops(layer: QgsVectorLayer) -> None:
+    draw_all(layer, marker("circle", WHITE, 1.7, INK, outline_width=0.3))
+    label(
+        layer, _first_column(layer, "stop_name", "stop_id"), points=7, above=3, nearer_than=15_000
+    )
+
+
+def bus_lines(layer: QgsVectorLayer) -> None:
+    column = _first_column(layer, "route", "line")
+    named = colours(distinct(layer, column))
+    lines = [(name, name, line(colour, 0.8)) for name, colour in named.items()]
+    draw_by_value(layer, column, [*lines, ("", "Other lines", line(INK, 0.6))])
+
+
+def unsnapped(layer: QgsVectorLayer) -> None:
+    draw_all(layer, marker("circle", RED, 3))
+    label(layer, '"stop_id"', RED)
+
+
+def geocoded(layer: QgsVectorLayer) -> None:
+    """Doubtful places stand out, to be dragged home or ticked as checked."""
+    kinds = [
+        ("unmatched", "Not found: drag it home", marker("cross_fill", RED, 4.2, angle=45)),
+        ("ambiguous", "Ambiguous: check it", marker("diamond", PURPLE, 4.2)),
+        ("approximate", "Approximate: check it", marker("triangle", AMBER, 3.6)),
+        ("matched", "Matched", marker("circle", GREEN, 1.8)),
+    ]
+    draw_by_value(layer, "status", kinds)
+    draw_in_order(layer, "\"status\" <> 'matched'")
+    label(layer, 'if("status" = \'matched\' OR "checked" = \'yes\', NULL, "address")')
+    tick = QgsEditorWidgetSetup("CheckBox", {"CheckedState": "yes", "UncheckedState": ""})
+    layer.setEditorWidgetSetup(layer.fields().indexOf("checked"), tick)
+
+
+def _first_column(layer: QgsVectorLayer, *names: str) -> str:
+    return next((name for name in names if name in layer.fields().names()), names[-1])

@@ -1,0 +1,114 @@
+"""How a schedule looks on the map."""
+
+from __future__ import annotations
+
+from qgis.core import QgsLineSymbol, QgsMarkerSymbol, QgsSymbolLayer, QgsVectorLayer
+
+from .symbols import (
+    GREY,
+    INK,
+    RED,
+    WHITE,
+    YELLOW,
+    Rule,
+    arrow,
+    colours,
+    computed,
+    distinct,
+    draw_all,
+    draw_by_rule,
+    draw_by_value,
+    draw_in_order,
+    label,
+    line,
+    marker,
+    stacked,
+)
+
+_Property = QgsSymbolLayer.Property
+_AT_DEPOT = "\"kind\" IN ('start', 'end')"
+_LANES, _LANE_MM = 4, 0.4  # vans on one street are drawn side by side, on their right
+
+
+def van_colours(layer: QgsVectorLayer) -> dict[str, str]:
+    """By van id. A result's routes and visits give the same colours."""
+    return colours(distinct(layer, "vehicle"))
+
+
+def routes(layer: QgsVectorLayer) -> None:
+    vans = [
+        (van, _van_name(van), _route(colour, _LANE_MM * (index % _LANES + 0.5)))
+        for index, (van, colour) in enumerate(van_colours(layer).items())
+    ]
+    # No van has this id: the entry is there to explain the dashes in the legend.
+    key = ("(empty run)", "Empty run", line(GREY, 0.3, line_style="dash", capstyle="flat"))
+    draw_by_value(layer, "vehicle", [*vans, key])
+    draw_in_order(layer, '"aboard" > 0')
+
+
+def _van_name(van: str) -> str:
+    return van if van.lower().startswith("van") else f"Van {van}"
+
+
+def _route(colour: str, offset: float) -> QgsLineSymbol:
+    symbol = line(colour, 0.45, offset=offset, capstyle="flat")
+    stroke = symbol.symbolLayer(0)
+    dashes, width = "if(\"aboard\" = 0, 'dash', 'solid')", 'if("aboard" = 0, 0.25, 0.45)'
+    stroke.setDataDefinedProperty(_Property.PropertyStrokeStyle, computed(dashes))
+    stroke.setDataDefinedProperty(_Property.PropertyStrokeWidth, computed(width))
+    head = arrow(colour, 2.8, offset)
+    has_room = 'coalesce("km" * 1e6 / @map_scale > 10, true)'  # a move of 10 mm on the map
+    head.setDataDefinedProperty(_Property.PropertyLayerEnabled, computed(has_room))
+    symbol.appendSymbolLayer(head)
+    return symbol
+
+
+def visits(layer: QgsVectorLayer) -> None:
+    vans = [(van, _van_name(van), _visit(colour)) for van, colour in van_colours(layer).items()]
+    keys = [
+        ("(pickup)", "Pickup", marker("circle", GREY, 1.8)),
+        ("(drop-off)", "Drop-off", marker("circle", WHITE, 1.6, GREY, outline_width=0.35)),
+        ("(depot)", "Depot", marker("square", INK, 3)),
+    ]
+    draw_by_value(layer, "vehicle", [*keys, *vans])
+    draw_in_order(layer, _AT_DEPOT)
+
+
+def _visit(colour: str) -> QgsMarkerSymbol:
+    symbol = marker("circle", colour, 1.8)
+    is_dropoff = "\"kind\" = 'dropoff'"
+    for key, expression in {
+        _Property.PropertyName: f"if({_AT_DEPOT}, 'square', 'circle')",
+        _Property.PropertySize: f"if({_AT_DEPOT}, 3, if({is_dropoff}, 1.6, 1.8))",
+        _Property.PropertyFillColor: f"if({_AT_DEPOT}, '{INK}', if({is_dropoff}, 'white', NULL))",
+        _Property.PropertyStrokeColor: f"if({is_dropoff}, '{colour}', 'white')",
+        _Property.PropertyStrokeWidth: f"if({is_dropoff}, 0.35, 0.25)",
+    }.items():
+        symbol.symbolLayer(0).setDataDefinedProperty(key, computed(expression))
+    return symbol
+
+
+def legs(layer: QgsVectorLayer) -> None:
+    """The routes already show where the vans go, so van legs start switched off."""
+    bus = stacked(line(INK, 1.3), line(WHITE, 0.35))
+    rules = [
+        Rule("By bus", "\"mode\" = 'bus'", bus),
+        Rule("On foot", "\"mode\" = 'walk'", line(INK, 0.5, line_style="dot")),
+        Rule("By van", "\"mode\" = 'van'", line(GREY, 0.3), is_shown=False),
+    ]
+    draw_by_rule(layer, rules)
+
+
+def transfers(layer: QgsVectorLayer) -> None:
+    """The two kinds are the halves of one diamond, so that a stop with both shows both."""
+    to_bus = marker("filled_arrowhead", YELLOW, 6, INK, angle=270, offset="3,0", outline_width=0.35)
+    from_bus = marker("filled_arrowhead", WHITE, 6, INK, angle=90, offset="3,0", outline_width=0.35)
+    kinds = [("to_bus", "Van to bus", to_bus), ("from_bus", "Bus to van", from_bus)]
+    draw_by_value(layer, "kind", kinds)
+    label(layer, '"stop_name"', above=5, nearer_than=100_000)
+
+
+def unserved(layer: QgsVectorLayer) -> None:
+    cross = marker("cross2", WHITE, 1.7, WHITE, outline_width=0.45)
+    draw_all(layer, stacked(marker("circle", RED, 4), cross))
+    label(layer, "concat(\"request\", ': ', replace(\"reason\", '_', ' '))", RED)
