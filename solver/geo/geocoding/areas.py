@@ -13,7 +13,7 @@ from ...day import Point
 from ..sphere import EARTH_RADIUS_KM, unit_vectors
 from .names import Doubt, Lexicon
 from .records import Site
-from .words import REGIONS, Words, postcode_key, words
+from .words import DIRECTIONS, KINDS, REGIONS, Words, postcode_key, words
 
 _TOWN_REACH_KM = 2.0  # a site that names no town may be in any that is this near
 _POSTCODE_REACH_KM = 0.5
@@ -59,16 +59,20 @@ class Areas:
         unknown: list[str] = []
         while tail:
             for size in range(min(len(tail), _LONGEST_TOWN), 0, -1):
-                if (towns or unknown or size == len(tail) == 1) and tail[:size] in REGIONS:
-                    if towns or unknown or not self._towns_like(tail[:size]):
-                        break
+                if tail[:size] in REGIONS and (towns or unknown):
+                    break
                 if named := self._towns_like(tail[:size]):
                     towns |= named
                     break
+                if tail[:size] in REGIONS and tail[0] not in KINDS and tail[0] not in DIRECTIONS:
+                    break  # straight after a name, Ct is Court and not Connecticut
             else:
                 unknown.append(tail[0])
             tail = tail[size:]
         return Area(frozenset(towns), tuple(unknown), postcode)
+
+    def is_town(self, name: Words) -> bool:
+        return name in self._members
 
     def _towns_like(self, typed: Words) -> set[Words]:
         like = self._towns.like(typed)

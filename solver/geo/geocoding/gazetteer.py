@@ -146,7 +146,7 @@ class Gazetteer:
             candidate
             for name, likeness, area in readings
             if likeness.doubt < Doubt.HINT
-            for candidate in self._weigh([Spot(s) for s in self._places[name]], likeness, area)
+            for candidate in self._branches(name, likeness, area)
         ]
         if not candidates:
             if not readings:
@@ -157,6 +157,13 @@ class Gazetteer:
             return hint(candidates[0].spot.site, "The name is known, but not at this address.")
         return decide(candidates)
 
+    def _branches(self, name: Words, likeness: Likeness, area: Area) -> list[Candidate]:
+        """A street after the name picks one branch of several."""
+        sites = self._places[name]
+        on_street = [s for s in sites if area.unknown and area.unknown == words(s.street)]
+        area = area._replace(unknown=()) if on_street else area
+        return self._weigh([Spot(site) for site in on_street or sites], likeness, area)
+
     def _places_like(self, typed: Words) -> dict[Words, Likeness]:
         """Unlike a street's, no word of a place's name may be left out without doubt."""
         like = {
@@ -164,6 +171,8 @@ class Gazetteer:
             for name, how in self._place_names.like(typed).items()
             if len(typed) > 1 or len(name) == 1 or not how.doubt
         }
+        if typed in self._streets or self.areas.is_town(typed):
+            return {name: how for name, how in like.items() if not how.doubt}
         if len(typed) > 1:
             holders = set.intersection(*(self._places_by_word.get(w, set()) for w in typed))
             like = dict.fromkeys(sorted(holders), _PART_OF_NAME) | like

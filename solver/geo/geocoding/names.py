@@ -110,7 +110,9 @@ def _compare_spelling(typed: Words, known: Words) -> Likeness | None:
     only_typed, only_known = set(typed) - set(known), set(known) - set(typed)
     if any(_is_exact_word(word) for word in only_typed) and only_known:
         return None
-    if any(len(word) == 1 or not word.isalpha() for word in only_typed | only_known):
+    if any(len(word) == 1 for word in only_known or only_typed):  # Avenue B is not Avenue A
+        return None
+    if not all(word.isalpha() for word in only_typed | only_known):  # nor is 15th Street 16th
         return None
     ours, theirs = _letters(typed), _letters(known)
     length = len("".join(_parts(known).core))

@@ -79,8 +79,8 @@ def locate(bookings: Sequence[Booking], values: Values, progress: Progress) -> L
     wanted = list(dict.fromkeys(address for address, known in ends if known is None))
     if wanted and not finder.has_source and not any(known for _, known in ends):
         raise InputError(
-            "The requests have addresses but no coordinates. Give ADDRESSES: address points, street "
-            "centrelines with house-number ranges, or an OpenStreetMap file."
+            "The requests have addresses but no coordinates. Give ADDRESSES: address points, "
+            "street centrelines with house-number ranges, or an OpenStreetMap file."
         )
     found = finder.find(wanted, progress)
     answered = [End(address, known or found.answers[address]) for address, known in ends]

@@ -62,8 +62,8 @@ def words(text: str) -> Words:
 def _spelling(word: str) -> str:
     if ordinal := _ORDINAL.fullmatch(word):
         return ordinal[1]
-    if len(word) > 5 and word.endswith("str"):
-        return word + "asse"
+    if len(word) > len("strasse") and word.endswith("strasse"):
+        return word.removesuffix("asse")
     return _SPELLING.get(word, word)
 
 
