@@ -16,21 +16,21 @@ class UnknownCrsError(InputError):
 
     def __init__(self, name: str, x: float, y: float, evidence: str = "") -> None:
         super().__init__(
-            f"{name} has no coordinate reference system, and its coordinates, such as "
-            f"{x:.0f}, {y:.0f}, are not degrees. {evidence}Set the layer's CRS in QGIS, or give "
-            "it as CRS, like EPSG:32616."
+            f"{name} has coordinates such as {x:.0f}, {y:.0f}, which are not degrees, and no "
+            f"coordinate reference system to say what they are. {evidence}Set the layer's CRS "
+            "in QGIS, or give it as CRS, like EPSG:32616."
         )
         self.name, self.x, self.y = name, x, y
 
 
-def to_degrees(points: Floats, crs: str | None, name: str) -> Floats:
-    """Turn [point, (x, y)] into (lon, lat). With no CRS, most must be degrees already."""
-    if crs is None:
-        if not mostly_degrees(points):
+def to_degrees(points: Floats, name: str, crs: str | None, fallback: str | None) -> Floats:
+    """Turn [point, (x, y)] into (lon, lat). `fallback` is for those with no CRS, if not degrees."""
+    if crs in (None, "EPSG:4326"):
+        if mostly_degrees(points):
+            return points
+        if fallback in (None, "EPSG:4326"):
             raise UnknownCrsError(name, *middle(points))
-        return points
-    if crs == "EPSG:4326":
-        return points
+        crs = fallback
     return np.column_stack(_transformer(crs, name).transform(points[:, 0], points[:, 1]))
 
 

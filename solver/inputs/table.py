@@ -121,12 +121,13 @@ def read_table(
     if ragged and not keep_ragged:
         raise InputError(f"{source.name}, {rows_text(list(ragged))}: {next(iter(ragged.values()))}")
     geometries = _from_wkt(cells) if grid.geometries is None else grid.geometries[kept]
-    crs = grid.crs or crs
     if geometries is not None:
         geometries[shapely.is_empty(geometries)] = None
-        geometries = shapely.transform(geometries, lambda xy: to_degrees(xy, crs, source.name))
+        geometries = shapely.transform(
+            geometries, lambda xy: to_degrees(xy, source.name, grid.crs, crs)
+        )
     rows = [i + grid.first_number for i in kept]
-    return InputTable(source.name, cells, rows, geometries, crs, (*grid.notes, *notes), ragged)
+    return InputTable(source.name, cells, rows, geometries, grid.crs, (*grid.notes, *notes), ragged)
 
 
 def _read_grids(source: Source) -> dict[str, Grid]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ..limits import MAX_VEHICLES
 from ..parameters import Kind, Parameter
 
 REQUESTS = Parameter(
@@ -33,7 +34,116 @@ DATE = Parameter(
     Kind.DATE,
 )
 
+DESTINATIONS = Parameter(
+    "DESTINATIONS",
+    "Destinations",
+    "Only where the requests are a layer of pickup points: a layer of drop-off points, with the "
+    "same ids.",
+    Kind.TABLE,
+    advanced=True,
+    geometry="point",
+)
+COLUMNS = Parameter(
+    "COLUMNS",
+    "Columns of the requests",
+    "Only for headings that are not recognised. For example: pickup_time=Promised; id=Conf No. "
+    "Nothing after the = sign means that there is no such column.",
+    Kind.TEXT,
+    advanced=True,
+)
+SKIP_BAD_ROWS = Parameter(
+    "SKIP_BAD_ROWS",
+    "Go on without rows that cannot be read",
+    "Requests that cannot be read are then listed as unserved, each with what is wrong.",
+    Kind.FLAG,
+    default=False,
+    advanced=True,
+)
+CRS = Parameter(
+    "CRS",
+    "CRS of coordinates that are not degrees",
+    "For coordinate columns, and layers with no CRS of their own. For example: EPSG:32616.",
+    Kind.TEXT,
+    advanced=True,
+)
+DATE_ORDER = Parameter(
+    "DATE_ORDER",
+    "Order of day and month",
+    "For dates such as 01/02/2024, where the other rows do not settle it.",
+    Kind.CHOICE,
+    default="auto",
+    choices=("auto", "month-first", "day-first"),
+    advanced=True,
+)
+TIME_UNIT = Parameter(
+    "TIME_UNIT",
+    "Requests' times that are plain numbers",
+    "'auto' reads 805 as 08:05. Choose a unit where they count from midnight, as 485 minutes do.",
+    Kind.CHOICE,
+    default="auto",
+    choices=("auto", "seconds", "minutes", "hours"),
+    advanced=True,
+)
+
+VANS = Parameter(
+    "VANS",
+    "Number of vans",
+    "Without a table of vans: how many there are, all alike.",
+    Kind.INTEGER,
+    advanced=True,
+    minimum=0,
+    maximum=MAX_VEHICLES,
+)
+SEATS = Parameter(
+    "SEATS",
+    "Seats in each van",
+    "For riders. Used without a table of vans.",
+    Kind.INTEGER,
+    default=6,
+    advanced=True,
+    minimum=0,
+    maximum=999,
+)
+WHEELCHAIRS = Parameter(
+    "WHEELCHAIRS",
+    "Wheelchair places in each van",
+    "Besides the seats. Used without a table of vans.",
+    Kind.INTEGER,
+    default=2,
+    advanced=True,
+    minimum=0,
+    maximum=999,
+)
+DEPOT = Parameter(
+    "DEPOT",
+    "Depot",
+    "Where the vans start and end, unless a table of vans says.",
+    Kind.POINT,
+    advanced=True,
+)
+SHIFT_START = Parameter(
+    "SHIFT_START",
+    "Start of the vans' shift",
+    "The earliest that a van leaves, unless a table of vans says. Left empty, any time.",
+    Kind.CLOCK,
+    advanced=True,
+)
+SHIFT_END = Parameter(
+    "SHIFT_END",
+    "End of the vans' shift",
+    "The latest that a van is back, unless a table of vans says. Left empty, any time.",
+    Kind.CLOCK,
+    advanced=True,
+)
+VEHICLE_COLUMNS = Parameter(
+    "VEHICLE_COLUMNS",
+    "Columns of the vans",
+    "Only for headings that are not recognised. For example: seats=Amb Cap; start_time=Out.",
+    Kind.TEXT,
+    advanced=True,
+)
+
 # How the requests table is read.
-REQUEST_OPTIONS: tuple[Parameter, ...] = ()
-# The fleet, where there is no table of vans.
-FLEET_OPTIONS: tuple[Parameter, ...] = ()
+REQUEST_OPTIONS = (DESTINATIONS, COLUMNS, SKIP_BAD_ROWS, CRS, DATE_ORDER, TIME_UNIT)
+# The fleet, where a table of vans does not say.
+FLEET_OPTIONS = (VANS, SEATS, WHEELCHAIRS, DEPOT, SHIFT_START, SHIFT_END, VEHICLE_COLUMNS)

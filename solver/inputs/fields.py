@@ -1,0 +1,98 @@
+"""A table's cells by field, and all that is wrong with them, gathered by row."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from typing import TypeVar
+
+from ..errors import InputError
+from .cells import is_blank
+from .columns import Spellings, heading_key
+from .table import InputTable
+from .wording import counted, listed, rows_text
+
+Value = TypeVar("Value")
+
+_MOST_LINES = 100
+
+
+class Fields:
+    """Rows are named by their position, from 0. A cell that cannot be read is None, and a fault."""
+
+    def __init__(
+        self, table: InputTable, spellings: Spellings, mapping: Mapping[str, str] | None = None
+    ) -> None:
+        self.table = table
+        self.headings = table.match(spellings, mapping)
+        self.notes: list[str] = []
+        self.faults: dict[int, list[str]] = defaultdict(list)
+        for position, number in enumerate(table.rows):
+            if number in table.ragged:
+                self.faults[position].append(table.ragged[number])
+
+    def __contains__(self, field: str) -> bool:
+        return field in self.headings
+
+    def texts(self, field: str) -> list[str]:
+        if field not in self:
+            return [""] * len(self.table)
+        return self.table.cells[self.headings[field]]
+
+    def read(self, field: str, parse: Callable[[str], Value]) -> list[Value | None]:
+        values: list[Value | None] = []
+        for position, text in enumerate(self.texts(field)):
+            try:
+                values.append(None if is_blank(text) else parse(text))
+            except InputError as error:
+                values.append(None)
+                self.fault(position, f"{self.headings[field]} {error}")
+        return values
+
+    def fault(self, position: int, what: str) -> None:
+        """Record a sentence. A row whose cells have slipped needs no more said."""
+        if self.table.rows[position] not in self.table.ragged:
+            self.faults[position].append(what)
+
+    def note(self, what: str) -> None:
+        self.notes.append(f"{self.table.name}: {what}")
+
+    def missing(self, what: str, field: str, parameter: str) -> InputError:
+        remedy = f"Add it, or name its heading in {parameter}, like {field}=My heading."
+        return self.table.missing(what, remedy)
+
+    def ids(self) -> list[str]:
+        """Each row's id. A row that lacks one, or repeats one, is faulted and named by number."""
+        first_rows: dict[str, int] = {}
+        ids = []
+        for position, (text, row) in enumerate(zip(self.texts("id"), self.table.rows, strict=True)):
+            if not text:
+                self.fault(position, "The id is empty. Give it one.")
+            elif text in first_rows:
+                both = rows_text([first_rows[text], row])
+                self.fault(position, f"The id '{text}' is on {both}. Give each its own.")
+            ids.append(text if text and text not in first_rows else f"{text} (row {row})".strip())
+            first_rows.setdefault(text, row)
+        return ids
+
+    def all_notes(self) -> tuple[str, ...]:
+        renamed = [
+            f"'{heading}' as {field}"
+            for field, heading in self.headings.items()
+            if not heading_key(field).startswith(heading_key(heading))
+        ]
+        read_as = [f"{self.table.name}: read {listed(renamed, most=30)}."] if renamed else []
+        return (*self.table.notes, *read_as, *self.notes)
+
+    def refuse_faults(self, remedy: str = "") -> None:
+        """Raise one error for all the bad rows, if there are any."""
+        if not self.faults:
+            return
+        by_fault = defaultdict(list)
+        for position in sorted(self.faults):
+            by_fault[" ".join(self.faults[position])].append(self.table.rows[position])
+        lines = [f"  {rows_text(rows, 30)}: {what}" for what, rows in by_fault.items()]
+        if rest := [row for rows in list(by_fault.values())[_MOST_LINES:] for row in rows]:
+            lines[_MOST_LINES:] = [f"  and {rows_text(sorted(rest), 30)}."]
+        title = f"{self.table.name} has {counted(len(self.faults), 'row')} that cannot be used:"
+        raise InputError("\n".join([title, *lines, remedy]).strip())

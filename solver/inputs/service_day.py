@@ -1,0 +1,132 @@
+"""Which rows of an export belong to the service date, and when on it their times fall."""
+
+from __future__ import annotations
+
+import datetime
+from collections.abc import Sequence
+from functools import cache
+
+from ..errors import InputError
+from ..parameters import Values
+from .cells import is_blank
+from .clock import DAY_S, LATEST_S, clock_text, split_date_time
+from .dates import date_readings
+from .fields import Fields
+from .times import read_times
+from .wording import counted, listed
+
+Dates = list[datetime.date | None]
+_TIMES = ("pickup_time", "dropoff_time")
+_LAST_PLACEHOLDER_YEAR = 1970  # databases put a time with no date on 1899-12-30, or the like
+
+
+class ServiceDay:
+    """A row's date is that of its date column, or else that of its first date-time."""
+
+    def __init__(self, fields: Fields, values: Values) -> None:
+        self.wanted: datetime.date | None = values.get("DATE")
+        self.unit = values.get("TIME_UNIT")
+        self.notes: list[str] = []
+        self._readings = cache(date_readings)
+        self._reading = self._choose_reading(fields, values.get("DATE_ORDER"))
+        self.positions, self.date = self._pick(fields)
+
+    def times(self, fields: Fields) -> tuple[list[float | None], list[float | None]]:
+        """The pickup and drop-off times of the rows that were picked."""
+        own_dates = self._row_dates(fields, self._reading)
+        for position, text in enumerate(fields.texts("date")):
+            if not is_blank(text) and self._readings(text)[self._reading] is None:
+                fields.fault(position, f"'{text}' is not a date. Write it like 2025-03-31.")
+        pickups, dropoffs = (self._dated_times(fields, field, own_dates) for field in _TIMES)
+        for position, (pickup, dropoff) in enumerate(zip(pickups, dropoffs, strict=True)):
+            if pickup is None or dropoff is None or dropoff >= pickup:
+                continue
+            if dropoff == 0 and pickup < 22 * 3600:  # exports write 00:00 for no appointment
+                dropoffs[position] = None
+            elif pickup - dropoff > 0.75 * DAY_S and dropoff <= DAY_S:
+                dropoffs[position] = dropoff + DAY_S
+            else:
+                fields.fault(
+                    position,
+                    f"The drop-off time, {clock_text(dropoff)}, is before the pickup time, "
+                    f"{clock_text(pickup)}. Correct or clear one of them.",
+                )
+        return pickups, dropoffs
+
+    def _dated_times(self, fields: Fields, field: str, own_dates: Dates) -> list[float | None]:
+        times = read_times(fields, field, self.unit)
+        dates = self._dates(fields, field, self._reading)
+        for position, (time, date, own) in enumerate(zip(times, dates, own_dates, strict=True)):
+            if time is not None and date and own:
+                times[position] = time = time + (date - own).days * DAY_S
+                if not 0 <= time <= LATEST_S:
+                    fields.fault(position, f"The trip is on {own}, but its {field} is on {date}.")
+        return times
+
+    def _written(self, fields: Fields, field: str) -> list[str]:
+        texts = fields.texts(field)
+        if field == "date" or field not in fields:
+            return texts
+        return [split_date_time(text)[0] for text in texts]
+
+    def _dates(self, fields: Fields, field: str, reading: int) -> Dates:
+        dates = [self._readings(text)[reading] for text in self._written(fields, field)]
+        return [date if date and date.year > _LAST_PLACEHOLDER_YEAR else None for date in dates]
+
+    def _row_dates(self, fields: Fields, reading: int) -> Dates:
+        columns = [self._dates(fields, field, reading) for field in ("date", *_TIMES)]
+        return [next(filter(None, dates), None) for dates in zip(*columns, strict=True)]
+
+    def _choose_reading(self, fields: Fields, order: str | None) -> int:
+        """0 where the month is written before the day, and 1 where it is written after."""
+        if order in ("month-first", "day-first"):
+            return int(order == "day-first")
+        written = {text for field in ("date", *_TIMES) for text in self._written(fields, field)}
+        differing = sorted(text for text in written if len(set(self._readings(text))) == 2)
+        readable = [sum(self._readings(t)[i] is not None for t in differing) for i in (0, 1)]
+        if not differing or readable[0] != readable[1]:
+            return int(readable[1] > readable[0])
+        picks = [
+            [date == self.wanted for date in self._row_dates(fields, i) if date] for i in (0, 1)
+        ]
+        if any(picks[0]) != any(picks[1]):
+            reading = int(any(picks[1]))
+            first = "day" if reading else "month"
+            self.notes.append(f"{fields.table.name}: dates were read {first} first, to fit DATE.")
+            return reading
+        if picks[0] == picks[1] and any(picks[0]):
+            return 0
+        raise InputError(
+            f"{fields.table.name} has dates such as '{differing[0]}', which could have the month "
+            "first or the day first. Set DATE_ORDER to month-first or day-first."
+        )
+
+    def _pick(self, fields: Fields) -> tuple[list[int], datetime.date | None]:
+        name, dates = fields.table.name, self._row_dates(fields, self._reading)
+        held = sorted(set(filter(None, dates)))
+        if len(held) <= 1:
+            if held and self.wanted and held[0] != self.wanted:
+                self.notes.append(
+                    f"{name}: its trips are dated {held[0]}, and were scheduled as if on "
+                    f"{self.wanted}."
+                )
+            return list(range(len(dates))), self.wanted or next(iter(held), None)
+        if self.wanted not in held:
+            lacks = f", but none on {self.wanted}" if self.wanted else ""
+            raise InputError(
+                f"{name} has trips on {_dates_text(held)}{lacks}. Set DATE to one of those."
+            )
+        positions = [i for i, date in enumerate(dates) if date in (self.wanted, None)]
+        self.notes.append(
+            f"{name}: left out {counted(len(dates) - len(positions), 'row')} on "
+            f"{counted(len(held) - 1, 'other date')}, and kept {len(positions):,} on {self.wanted}."
+        )
+        if undated := dates.count(None):
+            self.notes.append(f"{name}: kept {counted(undated, 'row')} with no date.")
+        return positions, self.wanted
+
+
+def _dates_text(dates: Sequence[datetime.date]) -> str:
+    if len(dates) <= 5:
+        return listed(dates)
+    return f"{len(dates)} dates from {dates[0]} to {dates[-1]}"

@@ -1,0 +1,103 @@
+"""The headings by which each field of the requests and the vans is known, the likeliest first."""
+
+from __future__ import annotations
+
+from .columns import Spellings
+
+
+def _words(text: str) -> tuple[str, ...]:
+    return tuple(text.split())
+
+
+_LON = _words("lon longitude lng long x xcoord easting")
+_LAT = _words("lat latitude y ycoord northing")
+_SIDES = {
+    "from": _words("from pickup origin pick pu orig start o"),
+    "to": _words("to dropoff destination drop do dest end d"),
+}
+# In the order in which they make an address.
+ADDRESS_PARTS = {
+    "number": _words("housenumber house_no street_number street_no number"),
+    "address": _words("address address1 addr street street_address street_name on_street"),
+    "city": _words("city town"),
+    "state": _words("state province"),
+    "postcode": _words("postcode zip zipcode postal_code"),
+}
+_POINT_PARTS = {"lon": _LON, "lat": _LAT, "lat_lon": _words("latlon latlng latlong coordinates")}
+
+
+def _end(side: str) -> dict[str, tuple[str, ...]]:
+    prefixes = _SIDES[side]
+    fields = {
+        f"{side}_{part}": tuple(
+            name for p in prefixes for word in words for name in (f"{p}_{word}", f"{word}_{p}")
+        )
+        for part, words in (_POINT_PARTS | ADDRESS_PARTS).items()
+    }
+    fields[f"{side}_address"] += tuple(f"{p}_{w}" for p in prefixes for w in ("location", "place"))
+    fields[f"{side}_address"] += prefixes[:1] + prefixes[2:3]
+    return fields
+
+
+REQUEST_SPELLINGS: Spellings = {
+    "id": _words(
+        "request request_id booking_id trip_id booking booking_no booking_number trip trip_no "
+        "trip_number request_no ride_id reservation_id confirmation confirmation_no "
+        "confirmation_number ref reference"
+    ),
+    **_end("from"),
+    **_end("to"),
+    "pickup_time": _words(
+        "pick_time pu_time sch_time sched_time scheduled_time scheduled_pickup "
+        "scheduled_pickup_time promised_time negotiated_time requested_pickup "
+        "requested_pickup_time requested_time req_time pickup_datetime pickup_date_time pickup_at "
+        "departure_time depart_time time"
+    ),
+    "dropoff_time": _words(
+        "appointment_time appt_time appointment appt drop_time do_time req_late arrive_by "
+        "requested_dropoff requested_dropoff_time dropoff_datetime dropoff_date_time arrival_time"
+    ),
+    "date": _words("service_date trip_date ldate travel_date pickup_date ride_date"),
+    "seats": _words(
+        "ambulatory amb ambulatory_riders seats_needed passengers pax riders party_size "
+        "passenger_count num_passengers"
+    ),
+    "wheelchairs": _words("wheelchair wc wh wheelchair_count wheelchair_spaces wheelchair_user"),
+    "load": _words("space_on space_type space_types passenger_types passenger_type am_wc"),
+    "transfer": _words(
+        "transfer_eligible transfer_ok transfers can_transfer transfer_allowed bus_eligible "
+        "fixed_route_eligible bus_ok eligible"
+    ),
+    "pin_van": _words("pinned_van pin_vehicle pinned_vehicle"),
+    "name": _words("rider_name client_name passenger_name customer_name rider client passenger"),
+}
+# A table with a row for each pickup and each drop-off, and a table of destinations.
+PLACE_SPELLINGS: Spellings = {
+    "id": REQUEST_SPELLINGS["id"],
+    "activity": _words("event_type stop_type"),
+    **_POINT_PARTS,
+    **ADDRESS_PARTS,
+}
+VEHICLE_SPELLINGS: Spellings = {
+    "id": _words(
+        "vehicle vehicle_id van van_id vehicle_no vehicle_number van_no van_number run run_id "
+        "unit bus name"
+    ),
+    "lon": tuple(f"{p}_{word}" for p in ("", "depot", "garage", "start") for word in _LON),
+    "lat": tuple(f"{p}_{word}" for p in ("", "depot", "garage", "start") for word in _LAT),
+    "lat_lon": _POINT_PARTS["lat_lon"],
+    "start_time": _words("shift_start start pull_out pull_out_time available_from from begin"),
+    "end_time": _words("shift_end end pull_in pull_in_time available_until available_to to finish"),
+    "seats": _words(
+        "ambulatory_capacity amb_capacity amb_cap ambulatory_seats ambulatory amb am "
+        "seat_capacity seating seating_capacity capacity"
+    ),
+    "wheelchairs": _words(
+        "wheelchair wheelchair_capacity wheelchair_places wheelchair_spaces wheelchair_positions "
+        "wc_capacity wc_cap wc_spaces wc wh"
+    ),
+    "max_hours": _words("maximum_hours max_duration_hours max_shift_hours"),
+    "break_min": _words("break_minutes break_length break_duration lunch_minutes break"),
+    "break_from": _words("break_earliest earliest_break"),
+    "break_to": _words("break_latest latest_break"),
+}

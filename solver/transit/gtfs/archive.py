@@ -1,0 +1,240 @@
+"""The files of a feed, whether zipped or not, and however deep in folders."""
+
+from __future__ import annotations
+
+import csv
+import io
+import warnings
+import zipfile
+import zlib
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path, PurePosixPath
+from typing import IO, Any
+
+import numpy as np
+import pandas as pd
+
+from ... import limits
+from ...errors import InputError
+from ...geo.travel import Floats
+from ...inputs.delimited import decode
+from ...inputs.wording import listed
+from ...progress import Progress
+
+_NEEDED = ("stops.txt", "trips.txt", "stop_times.txt")
+_READ = (*_NEEDED, "agency.txt", "routes.txt", "calendar.txt", "calendar_dates.txt")
+_READ += ("frequencies.txt", "shapes.txt")
+_DAMAGED = (OSError, EOFError, zipfile.BadZipFile, zlib.error, NotImplementedError, RuntimeError)
+_CHUNK_ROWS = 250_000
+_HEADER_BYTES = 65_536
+
+
+class Archive:
+    """Tables come as text, trimmed, and indexed by row number: the header is row 1."""
+
+    def __init__(self, path: Path, progress: Progress) -> None:
+        if path.name.lower() in _READ and path.is_file():  # a file dialog cannot pick a folder
+            path = path.absolute().parent
+        self.path, self.name, self.progress = path, path.name or path.absolute().name, progress
+        self._members = self._find_members()
+        self._bytes, self._bytes_read = sum(size for _, size in self._members.values()), 0
+        if self._bytes > limits.MAX_FEED_BYTES:
+            raise InputError(
+                f"{self.name} is too large: it unpacks to {self._bytes / limits.MB:,.0f} MB, and "
+                f"the limit is {limits.MAX_FEED_BYTES / limits.MB:,.0f} MB. Cut it to your area."
+            )
+
+    def error(self, file: str, what: str, row: int | None = None) -> InputError:
+        where = f"{self.name}, {file}" + (f", row {row}" if row else "")
+        return InputError(f"{where}: {what} Mend the feed, or ask its publisher for a new one.")
+
+    def table(
+        self,
+        file: str,
+        required: Sequence[str],
+        optional: Sequence[str] = (),
+        where: tuple[str, Collection[str]] | None = None,
+        numbers: Sequence[str] = (),
+    ) -> pd.DataFrame:
+        """The rows whose `where` column has one of its values. A missing file has no rows.
+
+        Columns in `numbers` are floats, and NaN where they are empty or are not numbers.
+        """
+        columns = [*required, *optional]
+        parts, rows = [], 0
+        for part in self._chunks(file, required, columns, numbers, where):
+            parts.append(part)
+            if (rows := rows + len(part)) > limits.MAX_CALLS:
+                raise InputError(
+                    f"{self.name} is too large: {file} has over {limits.MAX_CALLS:,} rows that "
+                    "are needed, which is the limit. Cut the feed to your area."
+                )
+        frame = pd.concat(parts) if parts else pd.DataFrame()
+        for column in columns:
+            if column not in frame:
+                kind = float if column in numbers else object
+                frame[column] = pd.Series(np.nan if kind is float else "", frame.index, kind)
+        return frame
+
+    def _chunks(
+        self,
+        file: str,
+        required: Sequence[str],
+        columns: Sequence[str],
+        numbers: Sequence[str],
+        where: tuple[str, Collection[str]] | None,
+    ) -> Iterator[pd.DataFrame]:
+        if file not in self._members:
+            return
+        with self._open(file) as stream:
+            header = _read_header(stream)
+            if not any(header):
+                return
+            if lacking := [column for column in required if column not in header]:
+                raise self.error(file, f"There is no column {listed(lacking)}.")
+            places = {header.index(column): column for column in columns if column in header}
+            texts = [str(place) for place, column in places.items() if column not in numbers]
+            for chunk in _read_rows(stream, len(header), [str(p) for p in places], texts):
+                self.progress(
+                    (self._bytes_read + stream.tell()) / max(self._bytes, 1), f"Reading {self.name}"
+                )
+                chunk = chunk.rename(columns=lambda place: places[int(place)])
+                if where is not None:
+                    chunk = chunk[
+                        pd.Series(_texts(chunk[where[0]]), chunk.index, object).isin(where[1])
+                    ]
+                yield pd.DataFrame(
+                    {
+                        name: pd.Series(_numbers(cells), chunk.index + 2)
+                        if name in numbers
+                        else pd.Series(_texts(cells), chunk.index + 2, object)
+                        for name, cells in chunk.items()
+                    }
+                )
+        self._bytes_read += self._members[file][1]
+
+    @contextmanager
+    def _open(self, file: str) -> Iterator[IO[bytes]]:
+        member, size = self._members[file]
+        try:
+            with self._open_member(member) as stream, warnings.catch_warnings():
+                warnings.simplefilter("ignore")  # pandas remarks on rows with spare cells
+                is_wide = b"\0" in stream.read(4)
+                stream.seek(0)
+                if is_wide and size <= limits.MAX_TABLE_BYTES:  # UTF-16
+                    yield io.BytesIO(decode(stream.read())[0].encode())
+                else:
+                    yield stream
+        except (*_DAMAGED, ValueError, csv.Error) as error:
+            raise self.error(file, f"It cannot be read ({str(error).strip()}).") from error
+
+    @contextmanager
+    def _open_member(self, member: str) -> Iterator[IO[bytes]]:
+        if self.path.is_dir():
+            with (self.path / member).open("rb") as stream:
+                yield stream
+        else:
+            with zipfile.ZipFile(self.path) as archive, archive.open(member) as stream:
+                yield stream
+
+    def _find_members(self) -> dict[str, tuple[str, int]]:
+        """Each file's name within the ZIP or the folder, and its size, by its name in GTFS."""
+        folders: dict[str, dict[str, tuple[str, int]]] = {}
+        for member, size in self._list():
+            path = PurePosixPath(member.replace("\\", "/"))
+            if path.name.lower() in _READ and "__MACOSX" not in path.parts:
+                folders.setdefault(str(path.parent), {})[path.name.lower()] = member, size
+        feeds = sorted(name for name, files in folders.items() if files.keys() >= set(_NEEDED))
+        if not feeds:
+            fullest: Collection[str] = max(folders.values(), key=len, default=())
+            lacking = listed([file for file in _NEEDED if file not in fullest])
+            raise InputError(
+                f"{self.name} is not a GTFS feed: it lacks {lacking}. Give the ZIP file that the "
+                "bus agency publishes. If this one holds other ZIP files, unpack it first."
+            )
+        if len(feeds) > 1 and "." not in feeds:
+            raise InputError(
+                f"{self.name} holds several feeds: {listed(feeds)}. Give each as its own folder."
+            )
+        return folders["." if "." in feeds else feeds[0]]
+
+    def _list(self) -> list[tuple[str, int]]:
+        if not self.path.exists():
+            raise InputError(f"There is no GTFS feed at {self.path}. Check its name and folder.")
+        try:
+            if self.path.is_dir():
+                files = [f for depth in ("*", "*/*") for f in self.path.glob(depth) if f.is_file()]
+                return [(str(f.relative_to(self.path)), f.stat().st_size) for f in files]
+            with zipfile.ZipFile(self.path) as archive:
+                return [(member.filename, member.file_size) for member in archive.infolist()]
+        except (*_DAMAGED, ValueError) as error:
+            raise InputError(
+                f"{self.name} is not a GTFS feed: it cannot be opened as a ZIP file or a folder. "
+                "Give the ZIP file that the bus agency publishes."
+            ) from error
+
+
+def _read_header(stream: IO[bytes]) -> list[str]:
+    start = stream.read(_HEADER_BYTES)
+    line = next(iter(start.splitlines(keepends=True)), b"")
+    stream.seek(len(line))
+    cells = next(csv.reader([line.decode("utf-8-sig", "replace")], skipinitialspace=True), [])
+    return [cell.strip().lower() for cell in cells]
+
+
+def _read_rows(
+    stream: IO[bytes], width: int, wanted: Sequence[str], texts: Sequence[str]
+) -> Iterator[pd.DataFrame]:
+    """Latin-1 keeps every byte, so that only the distinct texts need to be decoded."""
+    names = [str(place) for place in range(width)]
+    with pd.read_csv(
+        io.BufferedReader(_Headed(",".join(names).encode() + b"\n", stream)),
+        usecols=wanted,
+        index_col=False,
+        dtype=dict.fromkeys(texts, object),
+        keep_default_na=False,
+        na_values={name: [""] for name in wanted if name not in texts},
+        skipinitialspace=True,
+        encoding="latin-1",
+        chunksize=_CHUNK_ROWS,
+        low_memory=False,
+        float_precision="round_trip",
+    ) as chunks:
+        yield from chunks
+
+
+class _Headed(io.RawIOBase):
+    """A stream with another header put before it."""
+
+    def __init__(self, header: bytes, rest: IO[bytes]) -> None:
+        self._header, self._rest = io.BytesIO(header), rest
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        data = self._header.read(len(buffer)) or self._rest.read(len(buffer))
+        buffer[: len(data)] = data
+        return len(data)
+
+
+def _texts(cells: pd.Series) -> Any:
+    codes, distinct = pd.factorize(cells.to_numpy())
+    return np.array([*map(_decoded, distinct), ""], dtype=object)[codes]
+
+
+def _decoded(text: str) -> str:
+    if not text.isascii():
+        data = text.encode("latin-1")
+        try:
+            text = data.decode()
+        except UnicodeDecodeError:
+            text = data.decode("cp1252", "replace")
+    return text.strip()
+
+
+def _numbers(cells: pd.Series) -> Floats:
+    numbers: Floats = np.array(pd.to_numeric(cells, errors="coerce"), dtype=float)
+    numbers[np.isinf(numbers)] = np.nan
+    return numbers

@@ -1,0 +1,82 @@
+"""How far along its shape each call of a trip is."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ...geo.linear_referencing import locate_on_sphere, vertex_km
+from ...geo.sphere import great_circle_km
+from ...geo.travel import Floats
+from ..timetable import Shape, Stop
+from .archive import Archive
+
+_MEASURED_OFFSET_KM = 0.1  # within which shape_dist_traveled is believed
+_USUAL_OFFSET_KM = 0.25  # beyond which the shape is some other trip's
+_LEAST_LENGTH = 0.8  # of the stop-to-stop distance: any less, and the shape is cut short
+_MOST_PAIRS = 4_000_000  # of a stop and a vertex, to bound the memory of matching
+
+
+class Course(NamedTuple):
+    shape: Shape | None
+    km: Floats  # to each call: along the shape, or with none, straight from stop to stop
+
+
+class Shapes:
+    """Trips with the same shape and stops share one `Course`."""
+
+    def __init__(self, archive: Archive, wanted: Collection[str], stops: Sequence[Stop]) -> None:
+        self._stops = np.array([stop.at for stop in stops], dtype=float).reshape(-1, 2)
+        self._courses: dict[tuple[str, bytes], Course] = {}
+        self._shapes: dict[str, tuple[Shape, Floats]] = {}
+        self.misfits: set[str] = set()
+        columns = ("shape_pt_lon", "shape_pt_lat", "shape_pt_sequence", "shape_dist_traveled")
+        table = archive.table(
+            "shapes.txt", (), ("shape_id", *columns), ("shape_id", wanted), columns
+        )
+        table = table[(table["shape_pt_lon"].abs() <= 180) & (table["shape_pt_lat"].abs() <= 90)]
+        rows = table[list(columns)].to_numpy(float)
+        for name, positions in table.groupby("shape_id").indices.items():
+            own = rows[positions[np.argsort(rows[positions, 2], kind="stable")]]
+            if len(own) >= 2:
+                self._shapes[name] = Shape(own[:, :2].copy(), vertex_km(own[:, :2])), own[:, 3]
+
+    def course(self, name: str, calls: np.ndarray) -> Course:
+        key = name, calls["stop"].tobytes()
+        if key not in self._courses:
+            self._courses[key] = self._fit(name, self._stops[calls["stop"]], calls["measure"])
+        return self._courses[key]
+
+    def _fit(self, name: str, stops: Floats, measures: Floats) -> Course:
+        straight = Course(None, vertex_km(stops))
+        if name not in self._shapes:
+            return straight
+        for shape, km in _readings(*self._shapes[name], stops, measures):
+            fits = np.median(_offsets_km(shape, km, stops)) <= _USUAL_OFFSET_KM
+            if fits and km[-1] - km[0] >= _LEAST_LENGTH * straight.km[-1]:
+                return Course(shape, km)
+        self.misfits.add(name)
+        return straight
+
+
+def _readings(
+    shape: Shape, shape_measures: Floats, stops: Floats, measures: Floats
+) -> Iterator[tuple[Shape, Floats]]:
+    """The places of the stops by the feed's measures, by geometry, and on the shape reversed."""
+    if (np.diff(shape_measures) >= 0).all() and (np.diff(measures) >= 0).all():
+        km = np.interp(measures, shape_measures, shape.km)  # so that their unit does not matter
+        if _offsets_km(shape, km, stops).max() <= _MEASURED_OFFSET_KM:
+            yield shape, km
+    points = shape.points[:: -(-len(shape.points) * len(stops) // _MOST_PAIRS)]
+    if len(points) < len(shape.points):
+        points = np.vstack([points, shape.points[-1:]])
+        shape = Shape(points, vertex_km(points))
+    yield shape, locate_on_sphere(points, stops).along
+    yield Shape(points[::-1], vertex_km(points[::-1])), locate_on_sphere(points[::-1], stops).along
+
+
+def _offsets_km(shape: Shape, km: Floats, stops: Floats) -> Floats:
+    on_shape = np.column_stack([np.interp(km, shape.km, axis) for axis in shape.points.T])
+    return great_circle_km(on_shape, stops)

@@ -1,0 +1,193 @@
+"""One feed's trips on a service date, with every call timed."""
+
+from __future__ import annotations
+
+import datetime
+import re
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ... import limits
+from ...errors import InputError
+from ...geo.travel import Floats
+from ...inputs.clock import DAY_S
+from ...inputs.wording import counted, listed
+from ..timetable import CALL, Stop, Trip
+from .archive import Archive
+from .services import Services
+from .shapes import Course, Shapes
+from .stop_times import NOT_ACCESSIBLE, read_seconds, read_stop_times, read_stops
+
+
+class Run(NamedTuple):
+    """A trip as one bus makes it. Its calls name stops by their place in the feed's list."""
+
+    trip: Trip
+    calls: np.ndarray
+
+
+class FeedDay:
+    """`runs` are the date's own, and `overnight` those of the day before that run into it."""
+
+    def __init__(self, archive: Archive, date: datetime.date | None) -> None:
+        self.archive = archive
+        self.notes: list[str] = []
+        self.runs: list[Run] = []
+        self.overnight: list[Run] = []
+        self._calls = 0
+        self._flawed: dict[str, list[str]] = defaultdict(list)
+        services = Services(archive)
+        date = services.require(date)
+        self._today = services.on(date)
+        self._yesterday = services.on(date - datetime.timedelta(1)) if date > date.min else set()
+        self.stops: list[Stop] = read_stops(archive)
+        self._read_trips()
+        for flaw, names in self._flawed.items():
+            self.notes.append(
+                f"{archive.name}: {counted(len(names), 'trip')} {flaw} ({listed(names, 3)})."
+            )
+        if not self.runs:
+            self.notes.append(
+                f"{archive.name} has no fixed-route trips on {date:%A} {date}. It covers "
+                f"{services.first} to {services.last}."
+            )
+
+    def _read_trips(self) -> None:
+        archive = self.archive
+        table = archive.table(
+            "trips.txt",
+            ("trip_id", "service_id"),
+            ("route_id", "shape_id", "trip_headsign", "wheelchair_accessible"),
+            where=("service_id", self._today | self._yesterday),
+        ).drop_duplicates(["trip_id", "service_id"])
+        routes, headways = _read_routes(archive), _read_departures(archive, set(table["trip_id"]))
+        stop_times = read_stop_times(archive, set(table["trip_id"]), self.stops, self.notes)
+        rows = [row for row in table.itertuples() if self._is_needed(row, stop_times, headways)]
+        shapes = Shapes(archive, {row.shape_id for row in rows}, self.stops)
+        for number, row in enumerate(rows):
+            if number % 50 == 0:
+                archive.progress(1.0, f"Reading the trips of {archive.name}")
+            written = self._timed_part(row.trip_id, stop_times[row.trip_id])
+            course = shapes.course(row.shape_id, written)
+            name, colour = routes.get(row.route_id, (row.route_id, ""))
+            barrier = row.wheelchair_accessible == NOT_ACCESSIBLE
+            trip = Trip(
+                row.trip_id, name, range(0), barrier, course.shape, row.trip_headsign, colour
+            )
+            calls = self._timed_calls(row.trip_id, written, course)
+            for start in headways.get(row.trip_id, calls["depart"][:1]):
+                self._add(row.service_id, Run(trip, _shifted(calls, start - calls["depart"][0])))
+        if shapes.misfits:
+            self.notes.append(
+                f"{archive.name}: {counted(len(shapes.misfits), 'shape')} did not follow the stops "
+                f"({listed(sorted(shapes.misfits), 3)}). Those trips are drawn from stop to stop."
+            )
+
+    def _is_needed(
+        self, row: Any, stop_times: Mapping[str, np.ndarray], headways: Mapping[str, list[float]]
+    ) -> bool:
+        times = stop_times[row.trip_id]["arrive"] if row.trip_id in stop_times else np.zeros(0)
+        times = times[~np.isnan(times)]
+        if row.service_id not in self._today:
+            is_late = len(times) > 1 and (times.max() >= DAY_S or times[-1] < times[0])
+            return is_late or (len(times) > 1 and row.trip_id in headways)
+        if len(times) < 2:
+            self._flawed["had fewer than two timed calls at stops, and were skipped"].append(
+                row.trip_id
+            )
+        return len(times) > 1
+
+    def _timed_part(self, name: str, written: np.ndarray) -> np.ndarray:
+        timed = np.flatnonzero(~np.isnan(written["arrive"]))
+        if timed[-1] - timed[0] + 1 < len(written):
+            self._flawed["began or ended with untimed calls, which were skipped"].append(name)
+        return written[timed[0] : timed[-1] + 1]
+
+    def _timed_calls(self, name: str, written: np.ndarray, course: Course) -> np.ndarray:
+        calls = np.zeros(len(written), CALL)
+        for column in ("stop", "can_board", "can_alight"):
+            calls[column] = written[column]
+        calls["km"] = np.nan if course.shape is None else course.km
+        timed = ~np.isnan(written["arrive"])
+        times = np.column_stack([written["arrive"], written["depart"]])[timed].ravel()
+        if (np.diff(times) < 0).any():
+            times[1:] += DAY_S * np.cumsum(np.diff(times) < -DAY_S / 2)  # 23:58, then 00:03
+            rising = np.maximum.accumulate(times)
+            if (rising != times).any():  # nobody is sent to meet a time that the feed never gave
+                self._flawed["had times that run backwards, at calls now unused"].append(name)
+                calls["can_alight"][timed] &= (rising == times)[0::2]
+                calls["can_board"][timed] &= (rising == times)[1::2]
+            times = rising
+        calls["arrive"][timed], calls["depart"][timed] = times[0::2], times[1::2]
+        if not timed.all():
+            calls["arrive"][~timed] = calls["depart"][~timed] = _interpolated(
+                calls, timed, course.km
+            )
+        return calls
+
+    def _add(self, service: str, run: Run) -> None:
+        self._calls += len(run.calls)
+        if self._calls > limits.MAX_CALLS:
+            raise InputError(
+                f"{self.archive.name} is too large: its buses make over {limits.MAX_CALLS:,} calls "
+                "that day, which is the limit. Cut it to your area, and check frequencies.txt."
+            )
+        if service in self._today:
+            self.runs.append(run)
+        if service in self._yesterday and run.calls["arrive"][-1] >= DAY_S:
+            self.overnight.append(Run(run.trip, _shifted(run.calls, -DAY_S)))
+
+
+def _shifted(calls: np.ndarray, seconds: float) -> np.ndarray:
+    if seconds:
+        calls = calls.copy()
+        calls["arrive"] += seconds
+        calls["depart"] += seconds
+    return calls
+
+
+def _interpolated(calls: np.ndarray, timed: np.ndarray, km: Floats) -> Floats:
+    """Times for the untimed calls, in proportion to the distance between the timed ones."""
+    known, blank = np.flatnonzero(timed), np.flatnonzero(~timed)
+    place = np.searchsorted(known, blank)
+    before, after = known[place - 1], known[place]
+    km = km + 1e-9 * np.arange(len(km))  # calls at one place share the time evenly
+    share = (km[blank] - km[before]) / (km[after] - km[before])
+    leaves, arrives = calls["depart"][before], calls["arrive"][after]
+    times: Floats = np.round(leaves + share * (arrives - leaves))
+    return times
+
+
+def _read_routes(archive: Archive) -> dict[str, tuple[str, str]]:
+    """Each route's name and colour."""
+    columns = ("route_short_name", "route_long_name", "route_color")
+    return {
+        row.route_id: (
+            row.route_short_name or row.route_long_name or row.route_id,
+            f"#{row.route_color.upper()}"
+            if re.fullmatch("[0-9a-fA-F]{6}", row.route_color)
+            else "",
+        )
+        for row in archive.table("routes.txt", ("route_id",), columns).itertuples()
+    }
+
+
+def _read_departures(archive: Archive, trips: set[str]) -> dict[str, list[float]]:
+    """When each trip of frequencies.txt leaves: from start_time up to, but not at, end_time."""
+    file, columns = "frequencies.txt", ("trip_id", "start_time", "end_time", "headway_secs")
+    table = archive.table(file, columns, where=("trip_id", trips), numbers=("headway_secs",))
+    starts, ends = (read_seconds(archive, file, table[column]) for column in columns[1:3])
+    departures: dict[str, list[float]] = defaultdict(list)
+    total = 0
+    for row, start, end in zip(table.itertuples(), starts, ends, strict=True):
+        if not row.headway_secs >= 1 or np.isnan(start + end):
+            raise archive.error(file, "It needs both times, and a headway above 0.", row.Index)
+        end += DAY_S if end < start else 0
+        times = np.arange(start, max(end, start + 1), round(row.headway_secs), dtype=float)
+        if (total := total + len(times)) > limits.MAX_CALLS / 10:
+            raise archive.error(file, f"It makes over {limits.MAX_CALLS // 10:,} trips, the limit.")
+        departures[row.trip_id] += times.tolist()
+    return {trip: sorted(set(times)) for trip, times in departures.items()}
