@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -44,10 +44,19 @@ def _compile(function: Function, **options: Any) -> Function:
     config: Any = numba.config
     usual, config.CACHE_DIR = config.CACHE_DIR, _folder_for(function.__code__.co_filename)
     try:
-        compiler = numba.njit(cache=True, nogil=True, error_model="numpy", **options)
-        return cast(Function, compiler(function))
+        options.update(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
+        dispatcher = numba.njit(**options)(function)
     finally:
         config.CACHE_DIR = usual
+    template_for = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda types, named: template_for(_widened(types), named)
+    return cast(Function, dispatcher)
+
+
+def _widened(types: Sequence[Any]) -> list[Any]:
+    """Spare numba compiling a kernel again for each constant and each width of integer passed."""
+    plain = (numba.types.unliteral(kind) for kind in types)
+    return [numba.int64 if kind in numba.types.signed_domain else kind for kind in plain]
 
 
 def kernel(function: Function) -> Function:
@@ -58,6 +67,16 @@ def kernel(function: Function) -> Function:
 def inline_kernel(function: Function) -> Function:
     """Compile a small kernel into each of its callers."""
     return _compile(function, _nrt=False, forceinline=True)
+
+
+def inner_kernel(function: Function) -> Function:
+    """Compile a kernel that ONLY other kernels call, sparing the slow build of a Python entry."""
+    return _compile(function, _nrt=False, no_cpython_wrapper=True)
+
+
+def inner_inline_kernel(function: Function) -> Function:
+    """Compile a small kernel that ONLY other kernels call, into each of them."""
+    return _compile(function, _nrt=False, no_cpython_wrapper=True, forceinline=True)
 
 
 def allocating_kernel(function: Function) -> Function:

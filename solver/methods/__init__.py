@@ -24,6 +24,10 @@ _ENTRY_POINTS = {
 
 
 def method_named(name: str) -> Method:
-    module, function = _ENTRY_POINTS[name]
-    method: Method = getattr(importlib.import_module(f"{__name__}.{module}"), function)
+    """The method, ready to run: where its module has `load_kernels`, that has been called."""
+    module_name, function = _ENTRY_POINTS[name]
+    module = importlib.import_module(f"{__name__}.{module_name}")
+    if hasattr(module, "load_kernels"):
+        module.load_kernels()
+    method: Method = getattr(module, function)
     return method

@@ -156,12 +156,12 @@ def _time_with_break_after(steps: Steps, count: int, rest: Rest, gap: int) -> fl
 @kernel
 def _place_break(steps: Steps, count: int, rest: Rest) -> float:
     """Try the depot first, then the longest wait, then every other empty gap."""
-    first_gap = 1 if rest.may_precede else 0
+    first_gap, latest = 1 if rest.may_precede else 0, rest.latest + TOLERANCE_S
     longest, longest_wait = -1, -np.inf
     for i in range(first_gap, count - 1):
         free = max(steps[i].earliest + steps[i].service, rest.earliest)
         wait = steps[i + 1].latest - steps[i].drive - free
-        if steps[i].empty and free <= rest.latest and wait > longest_wait:
+        if steps[i].empty and free <= latest and wait > longest_wait:
             longest, longest_wait = i, wait
     for gap, allowed in ((count - 1, rest.may_follow), (-1, rest.may_precede)):
         start = _time_with_break_after(steps, count, rest, gap) if allowed else np.nan
@@ -172,8 +172,8 @@ def _place_break(steps: Steps, count: int, rest: Rest) -> float:
     start = _time_with_break_after(steps, count, rest, longest)
     for gap in range(first_gap, count - 1):
         step = steps[gap]
-        may_fit = step.empty and gap != longest and step.early + step.service <= rest.latest
-        if np.isnan(start) and may_fit and steps[gap + 1].late >= rest.earliest + rest.length:
+        may_fit = step.empty and gap != longest and step.early + step.service <= latest
+        if np.isnan(start) and may_fit and steps[gap + 1].late >= rest.earliest:
             start = _time_with_break_after(steps, count, rest, gap)
     return start
 

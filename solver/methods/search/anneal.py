@@ -1,0 +1,124 @@
+"""The search's inner loop: ruin, recreate, and keep or undo."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ...compiled import inner_inline_kernel, inner_kernel, kernel
+from ...transit.options import Records
+from .chance import below, bring_forward, uniform
+from .records import DESTINATION, ORIGIN, Day, Plan, Scratch
+from .recreate import insert
+from .routes import begin_move, is_served, restore_visits, settle, undo_move
+from .ruin import ruin
+
+_EQUAL = 1e-7
+
+
+@inner_inline_kernel
+def _set_order(day: Day, plan: Plan, scratch: Scratch, queued: int) -> None:
+    """Give the queue its keys: at random, longest first, earliest first or latest first."""
+    state = plan.state[0]
+    rule = below(state, 8)
+    for k in range(queued):
+        item = scratch.queue[k]
+        origin, end = (
+            plan.visits[4 * item.item + ORIGIN],
+            plan.visits[4 * item.item + DESTINATION],
+        )
+        if rule < 4:
+            item.key = uniform(state)
+        elif rule < 6:
+            item.key = -day.riders[item.item].direct_km
+        else:
+            item.key = (1 if rule == 6 else -1) * max(origin.early, end.early - origin.span)
+
+
+@inner_kernel
+def _try_move(day: Day, plan: Plan, scratch: Scratch, threshold: float) -> bool:
+    """Make a move, giving up as soon as it must cost more than the threshold."""
+    state = plan.state[0]
+    begin_move(plan)
+    queued = ruin(day, plan, scratch)
+    _set_order(day, plan, scratch, queued)
+    for k in range(queued):
+        if state.broken or state.change >= threshold:
+            return False
+        bring_forward(scratch.queue, k, queued)
+        insert(day, plan, scratch, scratch.queue[k].item, threshold - state.change, day.tune[0])
+    return not state.broken and state.change < threshold
+
+
+@inner_inline_kernel
+def _note_unserved(plan: Plan, scratch: Scratch) -> None:
+    state, count = plan.state[0], 0
+    for k in range(state.unserved):
+        number = scratch.unserved[k]
+        scratch.unserved[count] = number
+        count += plan.requests[number].saved_at != state.move
+    for slot in range(state.saved_requests):
+        number = plan.saved_costs[slot].item
+        if not is_served(plan.visits, number):
+            scratch.unserved[count] = number
+            count += 1
+    state.unserved = count
+
+
+@inner_inline_kernel
+def _copy(source: Records, target: Records) -> None:
+    for k in range(len(target)):
+        target[k] = source[k]
+
+
+@kernel
+def anneal(
+    day: Day,
+    plan: Plan,
+    scratch: Scratch,
+    moves: int,
+    temperature: float,
+    urgency: float,
+    record: tuple[Records, float],
+    stop: np.ndarray,
+) -> tuple[int, float]:
+    """Make moves until they are spent or another thread sets `stop`.
+
+    `record` is an array of visits, and by how much its solution is cheaper than the plan's: it is
+    overwritten with any that is cheaper still. Each move adds `urgency` to the penalty of those left
+    unserved, and with any urgency the work ends once there are none. Return the moves made, and by
+    how much the record is then cheaper than the plan.
+    """
+    state, (best, excess), at_best, made = plan.state[0], record, False, 0
+    while made < moves and state.movable and not stop[0] and (state.unserved or not urgency):
+        made += 1
+        if _try_move(day, plan, scratch, -temperature * math.log(1 - uniform(state))):
+            _note_unserved(plan, scratch)
+            if at_best and state.change > _EQUAL and len(best):
+                _copy(plan.visits, best)
+                restore_visits(plan, best)
+                at_best = False
+            excess += state.change
+            if excess < -_EQUAL:
+                excess, at_best = 0.0, True
+        else:
+            undo_move(plan)
+        for k in range(state.unserved if urgency else 0):
+            plan.requests[scratch.unserved[k]].penalty += urgency
+            settle(day, plan, scratch.unserved[k])
+    if at_best:
+        _copy(plan.visits, best)
+    return made, excess
+
+
+@kernel
+def insert_each(day: Day, plan: Plan, scratch: Scratch, numbers: np.ndarray) -> None:
+    """Serve those of the requests that are unserved and that fit, in order, overlooking nothing."""
+    for number in numbers:
+        if not is_served(plan.visits, number):
+            begin_move(plan)
+            if insert(day, plan, scratch, number, np.inf, 0.0) and not plan.state[0].broken:
+                _note_unserved(plan, scratch)
+            else:
+                undo_move(plan)

@@ -1,0 +1,182 @@
+"""A `Problem`, laid out in the search's arrays."""
+
+from __future__ import annotations
+
+import json
+import math
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...day import Vehicle
+from ...problem import Problem
+from ...progress import Progress
+from ...transit.options import END, Filters, Records, bus_arrays, rider_records
+from ..fleet import rest_of
+from . import records
+from .offers import find_offers
+from .records import DESTINATION, ENTRY, EXIT, NONE, ORIGIN, OUT, Day, Prices
+
+# Far above any van's day, so that serving comes first, and then doing without a van.
+UNSERVED_COST = 1e9
+SCARCE_VAN_COST = 1e6
+_RIDERS_AT_A_TIME = 500
+
+T = dict(
+    blink=0.01,
+    strings=3,
+    length=8,
+    timew=0.5,
+    blur=1.0,
+    spare=0.3,
+    half=0.5,
+    trade=0.1,
+    tnoise=0.5,
+    x9=0,
+    depth=1.0,
+    retry=2,
+    wa=0.2,
+    wb=2,
+    trips=20,
+    spread=0.3,
+    chance=4,
+    slots=5,
+    t0=0.15,
+    t1=0.005,
+    parts=1,
+    epochs=100,
+    urg=1,
+    runs=1,
+)
+T.update(json.loads(os.environ.get("TUNE", "{}")))
+
+
+@dataclass(frozen=True)
+class Model:
+    """The day, with the arrays that every plan starts from."""
+
+    problem: Problem
+    vehicles: tuple[Vehicle, ...]
+    day: Day
+    visits: Records
+    requests: Records
+    routes: Records
+    first_visits: np.ndarray  # of each van that may be used, else NONE
+
+    def depot_visit(self, van: int) -> int:
+        return 4 * len(self.requests) + 2 * van
+
+
+def build_model(problem: Problem, progress: Progress) -> Model:
+    """The model of a day with no vans yet."""
+    rules = problem.settings
+    given = {"f1": rules.f1, "f2": rules.f2, "f3": rules.f3}
+    day = Day(
+        problem.travel.arrays(),
+        bus_arrays(problem),
+        rider_records(problem),
+        np.zeros(0, records.VAN),
+        np.zeros(0, records.OFFER),
+        np.zeros(0, END),
+        Prices(rules.rider_weight / 3600, float(rules.transfer_cost)),
+        Filters(**{name: float(value) for name, value in given.items() if value is not None}),
+        np.array(list(T.values()), float),
+    )
+    requests = np.zeros(len(problem.requests), records.REQUEST)
+    requests["penalty"] = UNSERVED_COST
+    requests["least_journey"] = [request.direct_s for request in problem.requests]
+    day = _with_offers(day, requests, progress)
+    routes, first_visits = np.zeros(0, records.ROUTE), np.zeros(0, np.int64)
+    return Model(
+        problem, (), day, _request_visits(problem, day.riders), requests, routes, first_visits
+    )
+
+
+def _with_offers(day: Day, requests: Records, progress: Progress) -> Day:
+    """Find the offers, and note in `requests` which are whose."""
+    all_offers, all_ends = [day.offers], [day.ends]
+    for first in range(0, len(requests) if len(day.buses.trips) else 0, _RIDERS_AT_A_TIME):
+        progress(first / len(requests), "Finding each request's buses")
+        some = slice(first, first + _RIDERS_AT_A_TIME)
+        offers, ends, counts, quickest = find_offers(
+            day.buses, day.travel, day.riders[some], day.prices, day.filters, day.tune
+        )
+        for name in offers.dtype.names or ():
+            if name.endswith(("entry", "exit")):
+                offers[name] += sum(map(len, all_ends))
+        requests["end_offer"][some] = sum(map(len, all_offers)) + np.cumsum(counts)
+        requests["first_offer"][some] = requests["end_offer"][some] - counts
+        requests["least_journey"][some] = np.minimum(requests["least_journey"][some], quickest)
+        all_offers.append(offers)
+        all_ends.append(ends)
+    # Where there is no way at all, no gap will fit, but the figure must stay finite.
+    requests["least_journey"][np.isinf(requests["least_journey"])] = 0
+    return day._replace(offers=_join(all_offers), ends=_join(all_ends))
+
+
+def _join(arrays: Sequence[Records]) -> Records:
+    return np.concatenate(arrays, dtype=arrays[0].dtype)  # without a dtype, alignment is lost
+
+
+def _blank_visits(count: int) -> Records:
+    visits = np.zeros(count, records.VISIT)
+    for name in ("partner", "next", "call", "home"):
+        visits[name] = NONE
+    visits["van"], visits["span"] = OUT, np.inf
+    return visits
+
+
+def _request_visits(problem: Problem, riders: Records) -> Records:
+    visits = _blank_visits(4 * len(riders)).reshape(-1, 4)
+    origins, ends = visits[:, ORIGIN], visits[:, DESTINATION]
+    origins["place"], origins["weight"] = riders["origin"], -1
+    origins["early"], origins["late"] = riders["leave_early"], riders["leave_late"]
+    ends["place"], ends["weight"] = riders["destination"], 1
+    ends["early"], ends["late"] = riders["reach_early"], riders["reach_late"]
+    origins["span"] = ends["span"] = riders["limit"] + riders["board"]
+    limited = np.flatnonzero(np.isfinite(riders["limit"]))
+    origins["partner"][limited] = 4 * limited + DESTINATION
+    ends["partner"][limited] = 4 * limited + ORIGIN
+    visits["service"][:, [ORIGIN, EXIT]] = riders["board"][:, None]
+    visits["service"][:, [ENTRY, DESTINATION]] = riders["alight"][:, None]
+    for room in ("seats", "wheelchairs"):
+        taken = [getattr(request.booking, room) for request in problem.requests]
+        visits[room] = np.outer(taken, (1, -1, 1, -1))
+    return visits.ravel()
+
+
+def with_fleet(model: Model, vehicles: Sequence[Vehicle]) -> Model:
+    """The model with these vans, all idle. Those beyond the problem's own are a last resort."""
+    problem, rules = model.problem, model.problem.settings
+    numbers = {vehicle.id: number for number, vehicle in enumerate(vehicles)}
+    requests = model.requests.copy()
+    pins = [request.booking.pin_van for request in problem.requests]
+    requests["pin"] = [NONE if pin is None else numbers.get(pin, len(vehicles)) for pin in pins]
+    vans, routes = np.zeros(len(vehicles), records.VAN), np.zeros(len(vehicles), records.ROUTE)
+    depots = _blank_visits(2 * len(vehicles))
+    first_visits = model.depot_visit(0) + 2 * np.arange(len(vehicles))
+    kinds: dict[tuple[Vehicle, float], int] = {}
+    for number, vehicle in enumerate(vehicles):
+        is_scarce = rules.fewest_vans + (number >= len(problem.vehicles))
+        cost, rest = rules.van_cost + is_scarce * SCARCE_VAN_COST, rest_of(vehicle)
+        has_pins, hours = vehicle.id in pins, vehicle.max_duration_s or math.inf
+        kind = kinds.setdefault((vehicle if has_pins else replace(vehicle, id=""), cost), number)
+        is_capped = hours < vehicle.end - vehicle.start
+        anonymous = not (has_pins or rest.length or is_capped)
+        vans[number] = cost, *rest[:3], vehicle.seats, vehicle.wheelchairs, kind, anonymous
+        routes["has_break"][number] = rest.length > 0
+        pair, first = depots[2 * number : 2 * number + 2], first_visits[number]
+        pair["place"], pair["early"], pair["late"] = (
+            problem.depot_place(vehicle),
+            vehicle.start,
+            vehicle.end,
+        )
+        pair["next"][0], pair["locked"] = first + 1, True
+        if is_capped:
+            pair["partner"], pair["span"] = (first + 1, first), hours
+    routes["seats"], routes["wheelchairs"] = vans["seats"], vans["wheelchairs"]
+    visits = _join([model.visits[: model.depot_visit(0)], depots])
+    day = model.day._replace(vans=vans)
+    return Model(problem, tuple(vehicles), day, visits, requests, routes, first_visits)

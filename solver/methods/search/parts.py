@@ -1,0 +1,154 @@
+"""Loading a solution into a plan, and cutting its day into parts that threads can work on at once.
+
+Each van's route is cut at a visit near each cutting time. Those visits are fixed, and requests that
+straddle a cut are locked, so that any changes to the parts fit together again.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...compiled import inner_inline_kernel, inner_kernel, kernel
+from ...geo.travel import Floats
+from ..timing import TOLERANCE_S
+from .chance import below
+from .records import DESTINATION, ELSEWHERE, NONE, ORIGIN, Day, Plan, Scratch
+from .routes import is_depot, is_served, refresh, settle
+
+
+@inner_kernel
+def _take_stock(day: Day, plan: Plan, scratch: Scratch) -> bool:
+    """Time and price everything, and list the requests that may move."""
+    state, fits = plan.state[0], True
+    for van in range(len(plan.routes)):
+        plan.routes[van].cost = 0.0
+        if plan.routes[van].count:
+            fits &= refresh(day, plan, van)
+    state.movable = state.unserved = 0
+    for number in range(len(plan.requests)):
+        if not plan.visits[4 * number + DESTINATION].locked:
+            scratch.movable[state.movable] = scratch.unserved[state.unserved] = number
+            state.movable += 1
+            state.unserved += not is_served(plan.visits, number)
+            settle(day, plan, number)
+    return fits
+
+
+@kernel
+def load(day: Day, plan: Plan, scratch: Scratch, first_visits: np.ndarray) -> bool:
+    """Follow the links in `plan.visits` from each van's first visit, which is NONE if it is closed.
+
+    Return whether every route can be timed.
+    """
+    for van in range(len(plan.routes)):
+        visit, count = first_visits[van], 0
+        while visit != NONE:
+            is_last = count > 0 and is_depot(plan, visit)
+            if is_last:  # vans that traded their days in a part keep their own depot visits
+                visit = 4 * len(plan.requests) + 2 * van + 1
+            plan.steps[van, count].visit, plan.visits[visit].van = visit, van
+            visit, count = NONE if is_last else plan.visits[visit].next, count + 1
+        plan.routes[van].count = count
+    fits = _take_stock(day, plan, scratch)
+    for number in range(len(plan.requests)):
+        settle(day, plan, number)
+    return fits
+
+
+@kernel
+def choose_cuts(whole: Plan, times: Floats, cuts: np.ndarray) -> None:
+    """Fill cuts[van, part] with the position where each part starts, and last where all ends."""
+    for van in range(len(whole.routes)):
+        last, passed = max(whole.routes[van].count - 1, 0), 0
+        cuts[van, 0], cuts[van, len(times) + 1] = 0, last
+        for k in range(len(times)):
+            while passed + 1 < last and whole.steps[van, passed + 1].start <= times[k]:
+                passed += 1
+            cuts[van, k + 1] = min(max(cuts[van, k], passed + below(whole.state[0], 2)), last)
+
+
+@inner_inline_kernel
+def _holds_break(whole: Plan, van: int, first: int, last: int) -> bool:
+    route, gap = whole.routes[van], 0
+    for i in range(route.count - 1):
+        if (
+            whole.steps[van, i].start + whole.steps[van, i].service
+            <= route.break_start + TOLERANCE_S
+        ):
+            gap = i
+    return route.has_break and first <= gap < last
+
+
+@inner_inline_kernel
+def _lock(part: Plan, visit: int) -> None:
+    for k in range(0 if is_depot(part, visit) else 4):
+        part.visits[(visit & ~3) + k].locked = True
+
+
+@inner_inline_kernel
+def _share_slack(whole: Plan, part: Plan, number: int) -> None:
+    """Where a limit ties a visit to one in another part, each part may use half of the slack."""
+    visit = part.visits[number]
+    if visit.partner != NONE and whole.visits[visit.partner].van >= 0:
+        other = part.visits[visit.partner]
+        if other.van == ELSEWHERE:
+            slack = max(visit.span - abs(other.start - visit.start), 0.0)
+            other.start += slack / 2 if visit.partner > number else -slack / 2
+
+
+@kernel
+def cut(
+    day: Day,
+    whole: Plan,
+    part: Plan,
+    scratch: Scratch,
+    cuts: np.ndarray,
+    hours: tuple[float, float],
+) -> bool:
+    """Fill `part` with the steps between the two columns of `cuts`, and the unserved of its hours."""
+    for k in range(len(whole.visits)):
+        part.visits[k] = whole.visits[k]
+    for number in range(len(whole.requests)):
+        origin, end = whole.visits[4 * number + ORIGIN], whole.visits[4 * number + DESTINATION]
+        part.requests[number].penalty = whole.requests[number].penalty
+        opens = max(origin.early, end.early - origin.span)
+        if (origin.van < 0 and end.van < 0) and not hours[0] <= opens < hours[1]:
+            _lock(part, 4 * number)
+    for van in range(len(whole.routes)):
+        first, last, count = cuts[van, 0], cuts[van, 1], whole.routes[van].count
+        route, steps = part.routes[van], whole.steps[van]
+        route.count = last - first + 1 if last > first else 0
+        route.seats = steps[first].seats + whole.visits[steps[first].visit].seats
+        route.wheelchairs = steps[first].wheelchairs + whole.visits[steps[first].visit].wheelchairs
+        route.has_break = _holds_break(whole, van, first, last)
+        for i in range(count):
+            visit = part.visits[steps[i].visit]
+            if not first < i < last:
+                _lock(part, steps[i].visit)
+            if route.count and first <= i <= last:
+                part.steps[van, i - first].visit = steps[i].visit
+                if 0 < i < count - 1 and (i == first or i == last):
+                    visit.early = visit.late = visit.start
+            else:
+                visit.van = ELSEWHERE
+    for van in range(len(part.routes)):
+        for i in range(part.routes[van].count):
+            _share_slack(whole, part, part.steps[van, i].visit)
+    return _take_stock(day, part, scratch)
+
+
+@kernel
+def merge(part: Plan, scratch: Scratch, whole: Plan) -> None:
+    """Write a part's changes into the whole's visits, which must then be loaded."""
+    for k in range(part.state[0].movable):
+        for visit in range(4 * scratch.movable[k], 4 * scratch.movable[k] + 4):
+            whole.visits[visit] = part.visits[visit]
+    for van in range(len(part.routes)):
+        count = part.routes[van].count
+        for i in range(count):
+            visit = part.steps[van, i].visit
+            if i < count - 1:
+                whole.visits[visit].next = part.visits[visit].next
+            elif is_depot(part, visit):
+                visit = 4 * len(part.requests) + 2 * van + 1
+            whole.visits[visit].start = part.steps[van, i].start

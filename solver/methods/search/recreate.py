@@ -1,0 +1,117 @@
+"""Putting a request back, in whichever way costs least: door to door, or with a bus."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...compiled import inner_inline_kernel, inner_kernel
+from .records import DESTINATION, ENTRY, EXIT, NONE, ON_FOOT, ORIGIN, OUT, Day, Plan, Scratch
+from .relay import KEPT, list_legs, pair_legs, price_legs
+from .routes import add_leg, is_served, refresh, refresh_stale, save_request, settle, take_out
+from .slots import scan_heads, scan_tails
+
+# How many of the cheapest places are tried, where the exact timing turns them down.
+_TRIES, _THOROUGH_TRIES = 4, 30
+
+
+@inner_inline_kernel
+def _arrival_hours(plan: Plan, scratch: Scratch, number: int, exits: int) -> tuple[float, float]:
+    origin, end = plan.visits[4 * number + ORIGIN], plan.visits[4 * number + DESTINATION]
+    opens = np.inf
+    for k in range(exits):
+        opens = min(opens, scratch.exits[k].time)
+    return opens, min(end.late, (origin.late if origin.van == OUT else origin.start) + end.span)
+
+
+@inner_kernel
+def _choose(
+    day: Day, plan: Plan, scratch: Scratch, number: int, floor: float, ceiling: float, blink: float
+) -> tuple[float, bool]:
+    """Fill `scratch.chosen`. Return the cost, or else the ceiling, and whether a bus is taken."""
+    has_head = plan.visits[4 * number + ORIGIN].van != OUT
+    has_tail = plan.visits[4 * number + DESTINATION].van != OUT
+    counts = list_legs(day, plan, scratch, number, blink == 0)
+    by_bus = min(counts) > 0
+    heads = tails = 0
+    if not has_head:
+        heads = scan_heads(
+            day, plan, scratch, number, (floor, ceiling, blink), not has_tail, by_bus
+        )
+        ceiling = scratch.chosen[0].value
+    if not by_bus:
+        return ceiling, False
+    own_time = day.prices.rider_second * plan.requests[number].least_journey
+    if not has_tail:
+        hours = _arrival_hours(plan, scratch, number, counts[1])
+        tails = scan_tails(day, plan, scratch, number, hours, ceiling - own_time)
+    best = ceiling
+    for rank in range(max(heads, tails, 1)):
+        head, tail = scratch.heads[rank], scratch.tails[rank]
+        if rank < heads and head.bound + own_time < best:
+            price_legs(day, number, head, -1, scratch.entries, counts[0])
+        if rank < tails and tail.bound + own_time < best:
+            price_legs(day, number, tail, 1, scratch.exits, counts[1])
+        if rank == 1 or rank == max(heads, tails, 1) - 1:
+            best = pair_legs(day, scratch, number, counts, floor, best)
+    return best, best < ceiling
+
+
+@inner_inline_kernel
+def _aim_at_stop(plan: Plan, leg: np.record, door: int, stop: int) -> None:
+    """Point a half of the journey at the leg's stop, with the time that is expected of it."""
+    if leg.van != KEPT:
+        at_door, at_stop = plan.visits[door], plan.visits[stop]
+        at_stop.call, at_stop.place = leg.call, leg.place
+        at_stop.early, at_stop.late = leg.early, leg.late
+        at_door.start = leg.time - (at_door.service if door < stop else 0.0)
+        if leg.van == ON_FOOT:
+            at_door.van = at_stop.van = ON_FOOT
+
+
+@inner_kernel
+def _place(day: Day, plan: Plan, scratch: Scratch, number: int, by_bus: bool) -> bool:
+    """Carry out the choice, if the exact timing allows it."""
+    door, head, tail = scratch.chosen[0], scratch.chosen[1], scratch.chosen[2]
+    first = 4 * number
+    if by_bus:
+        _aim_at_stop(plan, head, first + ORIGIN, first + ENTRY)
+        _aim_at_stop(plan, tail, first + DESTINATION, first + EXIT)
+        # The later leg goes in first, so that the earlier one's gaps keep their numbers.
+        if tail.van >= 0:
+            add_leg(plan, tail, first + EXIT, first + DESTINATION)
+        fits = tail.van < 0 or tail.van == head.van or refresh(day, plan, tail.van)
+        if fits and head.van >= 0:
+            add_leg(plan, head, first + ORIGIN, first + ENTRY)
+            fits = refresh(day, plan, head.van)
+    else:
+        plan.visits[first + ENTRY].call = plan.visits[first + EXIT].call = NONE
+        add_leg(plan, door, first + ORIGIN, first + DESTINATION)
+        fits = refresh(day, plan, door.van)
+    if not fits:
+        take_out(plan, number, not by_bus or head.van != KEPT, not by_bus or tail.van != KEPT)
+        refresh_stale(day, plan)
+    return fits
+
+
+@inner_kernel
+def insert(
+    day: Day, plan: Plan, scratch: Scratch, number: int, allowance: float, blink: float
+) -> bool:
+    """Serve a pending request if that raises the cost by less than `allowance`.
+
+    `blink` is the chance of overlooking a gap. At 0 no offer is overlooked either.
+    """
+    request = plan.requests[number]
+    save_request(plan, number)
+    floor, ceiling = -np.inf, allowance + day.prices.rider_second * request.least_journey
+    for _ in range(_TRIES if blink else _THOROUGH_TRIES):
+        floor, by_bus = _choose(day, plan, scratch, number, floor, ceiling, blink)
+        if floor >= ceiling or _place(day, plan, scratch, number, by_bus) or plan.state[0].broken:
+            break
+    served = is_served(plan.visits, number)
+    if not served:
+        take_out(plan, number, True, True)
+        refresh_stale(day, plan)
+    request.pending = False
+    settle(day, plan, number)
+    return served
