@@ -103,12 +103,21 @@ need_pytest_qgis() {
   unless has_environment install_environment "$qgis" qgis
 }
 
+# A private folder that goes when this process does, whichever program it has become by then.
+make_scratch() {
+  scratch=$(mktemp -d)
+  ({
+    trap '' HUP TERM
+    while kill -0 $$; do sleep 0.5; done
+    rm -rf "$scratch"
+  } &) </dev/null >/dev/null 2>&1
+}
+
 # From here on QGIS needs no screen, and has a throw-away profile with the checkout enabled.
 enter_qgis() {
   need_qgis
   need_solver
-  scratch=$(mktemp -d)
-  trap 'rm -rf "$scratch"' EXIT
+  make_scratch
   local profile=$scratch/profiles/default
   mkdir -p "$profile/python/plugins" "$profile/QGIS"
   ln -s "$root" "$profile/python/plugins/riderelay"

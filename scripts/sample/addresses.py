@@ -55,7 +55,8 @@ def named_places(blocks: list[Block]) -> dict[str, Address]:
     places = {}
     for name, spot in PLACES.items():
         block = min(blocks, key=lambda block: block.line.distance(Point(spot)))
-        places[name] = _on_block(block, 2 * round(49 * block.line.project(Point(spot), True)), name)
+        share = block.line.project(Point(spot), normalized=True)
+        places[name] = _on_block(block, 2 * round(49 * share), name)
     return places
 
 

@@ -123,7 +123,10 @@ def _street(town: Town, name: str, highway: str, corners: list[Corner]) -> Itera
     for hundred, (a, b) in enumerate(pairwise(corners), 1):
         if town.holds(a) and town.holds(b):
             line = LineString([town.at(*step) for step in np.linspace(a, b, 4)])
-            yield Block(name, town.name, highway, hundred, line, name in town.one_way)
+            is_downtown = max(abs(a[0]), abs(b[0])) <= town.loop[0]
+            yield Block(
+                name, town.name, highway, hundred, line, is_downtown and name in town.one_way
+            )
 
 
 def _road(name: str, highway: str, junctions: list[Km]) -> Iterator[Block]:

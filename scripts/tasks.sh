@@ -1,0 +1,82 @@
+# The commands of ./dev that take more than a line.
+
+# Where every kernel is compiled already, this takes a few seconds.
+compile_kernels() {
+  say "compiling any kernels that are new (a minute or two, the first time)"
+  "$solver/python" -P -m riderelay.solver setup >&2
+}
+
+demo() {
+  need_qgis
+  need_solver
+  compile_kernels
+  enter_qgis
+  exec /usr/bin/python3 -m riderelay.plugin.demo "${1:-$root/demo}"
+}
+
+# Every check runs even after one has failed.
+test_all() {
+  need_pytest_qgis
+  need_xvfb
+  need_solver
+  cd "$root"
+  local failed=() job log
+  compile_kernels &
+  job=$!
+  ./dev ruff check . || failed+=("ruff check")
+  ./dev ruff format --check . || failed+=("ruff format")
+  ./dev mypy || failed+=(mypy)
+  wait $job || failed+=(setup)
+
+  make_scratch
+  log=$scratch/qgis-tests.log
+  ./dev pytest-qgis -q tests/plugin >"$log" 2>&1 &
+  job=$!
+  ./dev pytest -q --numprocesses auto --maxprocesses 4 --dist worksteal --ignore tests/plugin tests ||
+    failed+=("the solver's tests")
+  wait $job || failed+=("the QGIS tests")
+  cat "$log"
+
+  for job in "${failed[@]}"; do say "FAILED: $job"; done
+  [ ${#failed[@]} = 0 ] && say "every check passed"
+}
+
+build_zip() { "$solver/python" -P -m riderelay.scripts.package "$1"; }
+
+package() {
+  need_solver
+  cd "$root"
+  # The plugin repository runs the same scan.
+  "$solver/python" -P -m bandit --quiet --recursive __init__.py plugin solver >&2
+  build_zip "$root/dist"
+  "$uv" build -q --wheel --python "$solver/python" --out-dir dist --no-create-gitignore
+  ls "$root"/dist/*.whl
+}
+
+# stage_zip_test NAME PYTHON_VERSION: the ZIP, its libraries' wheels and the test, in $stage.
+stage_zip_test() {
+  local wheels=$home/wheels/$2-$(wanted_versions)
+  stage=$root/build/$1
+  say "fetching the wheels for Python $2"
+  "$home/uv/bin/python" -m pip download -q --disable-pip-version-check --only-binary=:all: \
+    --python-version "$2" -r "$root/constraints.txt" --dest "$wheels" >&2
+  rm -rf "$stage"
+  build_zip "$stage" >/dev/null
+  cp -r "$wheels" "$stage/wheels"
+  cp "$root"/scripts/zip_test/* "$stage"
+}
+
+test_zip() {
+  need_qgis
+  need_xvfb
+  need_solver
+  stage_zip_test zip-test "$(/usr/bin/python3 -c 'import sys; print("%d.%d" % sys.version_info[:2])')"
+  bash "$stage/run.sh"
+}
+
+test_qgis_3_40() {
+  need_solver
+  need_chroot trixie qgis python3-qgis qgis-providers fonts-dejavu-core xvfb xauth
+  stage_zip_test zip-test-3.40 3.13
+  in_chroot trixie "$stage" env PROJ_DATA=/usr/share/proj bash run.sh
+}
