@@ -14,3 +14,5 @@ MAX_STREET_VERTICES = 3_000_000  # along the streets that a van may drive
 MAX_STREET_PLACES = 15_000  # request ends, stops and depots: two matrices take 1.8 GB
 MAX_DOWNLOAD_KM2 = 25_000
 MAX_DISTANCE_POINTS = 2_000  # their table has a row for every pair
+MAX_CANDIDATE_PATHS = 300_000  # drawn by `candidates`
+MAX_EXACT_REQUESTS = 15  # for the `exact` method
