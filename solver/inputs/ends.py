@@ -33,6 +33,15 @@ class End(NamedTuple):
 
 
 def read_ends(fields: Fields, values: Values) -> tuple[End, End]:
+    origin, destination = _written_ends(fields, values)
+    for end in (origin, destination):
+        for position, address in enumerate(end.addresses):
+            if address and end.points[position] == (0, 0):  # another geocoder gave up on it
+                end.points[position] = None
+    return origin, destination
+
+
+def _written_ends(fields: Fields, values: Values) -> tuple[End, End]:
     crs, joined = values.get("CRS"), values.get("DESTINATIONS")
     kind = geometry_kind(fields)
     origins, destinations = (column_points(fields, side, crs) for side in ("from_", "to_"))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import TypeVar
 
 from ..errors import InputError
@@ -61,18 +61,19 @@ class Fields:
         remedy = f"Add it, or name its heading in {parameter}, like {field}=My heading."
         return self.table.missing(what, remedy)
 
-    def ids(self) -> list[str]:
-        """Each row's id. A row that lacks one, or repeats one, is faulted and named by number."""
-        first_rows: dict[str, int] = {}
+    def ids(self, days: Sequence[object] | None = None) -> list[str]:
+        """Each row's id. One that is missing, or repeats within a day, is a fault."""
+        first_rows: dict[tuple[str, object], int] = {}
         ids = []
         for position, (text, row) in enumerate(zip(self.texts("id"), self.table.rows, strict=True)):
+            key = text, days[position] if days else None
             if not text:
                 self.fault(position, "The id is empty. Give it one.")
-            elif text in first_rows:
-                both = rows_text([first_rows[text], row])
+            elif key in first_rows:
+                both = rows_text([first_rows[key], row])
                 self.fault(position, f"The id '{text}' is on {both}. Give each its own.")
-            ids.append(text if text and text not in first_rows else f"{text} (row {row})".strip())
-            first_rows.setdefault(text, row)
+            ids.append(text if text and key not in first_rows else f"{text} (row {row})".strip())
+            first_rows.setdefault(key, row)
         return ids
 
     def all_notes(self) -> tuple[str, ...]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from .. import limits
@@ -18,7 +19,7 @@ from .placement import check_ranges
 from .service_day import ServiceDay
 from .spellings import REQUEST_SPELLINGS
 from .stop_events import as_trips
-from .table import read_table
+from .table import InputTable, read_table
 from .wording import counted, listed
 
 _SKIP = (
@@ -41,18 +42,19 @@ class RequestTable:
     set_aside: tuple[Unserved, ...] = ()
     notes: tuple[str, ...] = ()
     date: datetime.date | None = None  # DATE, or else the one date that the table holds
+    table: InputTable | None = None  # the rows that were picked: `Booking.row` is in its `rows`
+    headings: Mapping[str, str] | None = None  # by field
 
 
-def read_requests(values: Values, *, needs_times: bool = True) -> RequestTable:
+def read_requests(
+    values: Values, *, needs_times: bool = True, all_dates: bool = False
+) -> RequestTable:
     """Read `REQUESTS`, under `DATE` and the request options. All but the first may be missing."""
-    mapping = parse_mapping(values.get("COLUMNS"), REQUEST_SPELLINGS, "COLUMNS")
-    source = values["REQUESTS"]
-    table = read_table(source, REQUEST_SPELLINGS, crs=values.get("CRS"), keep_ragged=True)
-    table = as_trips(table, mapping)
+    table, mapping = _read_trips(values)
     every_day = Fields(table, REQUEST_SPELLINGS, mapping)
     _require_columns(every_day, needs_times)
-    day = ServiceDay(every_day, values)
-    if len(day.positions) > limits.MAX_REQUESTS:
+    day = ServiceDay(every_day, values, all_dates)
+    if not all_dates and len(day.positions) > limits.MAX_REQUESTS:
         raise InputError(
             f"{table.name} has {len(day.positions):,} requests on one day, and the limit is "
             f"{limits.MAX_REQUESTS:,}. Split it by date or by area."
@@ -68,7 +70,34 @@ def read_requests(values: Values, *, needs_times: bool = True) -> RequestTable:
     placed, unplaced = check_ranges(good, table.name)
     _note_what_is_unused(fields)
     notes = (*fields.all_notes(), *day.notes)
-    return RequestTable(placed, (*bad, *unplaced), notes, day.date)
+    return RequestTable(placed, (*bad, *unplaced), notes, day.date, fields.table, fields.headings)
+
+
+def service_dates(values: Values) -> list[datetime.date]:
+    """The dates on which `REQUESTS` has trips, in order. Empty where it gives no dates."""
+    table, mapping = _read_trips(values)
+    return ServiceDay(Fields(table, REQUEST_SPELLINGS, mapping), values, all_dates=True).held
+
+
+def _read_trips(values: Values) -> tuple[InputTable, dict[str, str]]:
+    mapping = parse_mapping(values.get("COLUMNS"), REQUEST_SPELLINGS, "COLUMNS")
+    crs = values.get("CRS")
+    table = read_table(values["REQUESTS"], REQUEST_SPELLINGS, crs=crs, keep_ragged=True)
+    table = as_trips(table, mapping)
+    return table, _bare_headings(table, mapping) | mapping
+
+
+def _bare_headings(table: InputTable, mapping: dict[str, str]) -> dict[str, str]:
+    """A column headed just `Pickup` or `Drop-off` holds times or addresses: its cells say which."""
+    matched, found = table.match(REQUEST_SPELLINGS, mapping), {}
+    for word, side in (("pickup", "from"), ("dropoff", "to")):
+        heading = table.find(word)
+        texts = [text for text in table.cells[heading][:200] if text] if heading else []
+        is_words = sum(bool(re.search(r"[^\W\d]{4}", text)) for text in texts) > len(texts) / 2
+        field = f"{side}_address" if is_words else f"{word}_time"
+        if heading and heading not in matched.values() and field not in matched:
+            found[field] = heading
+    return found
 
 
 def _require_columns(fields: Fields, needs_times: bool) -> None:
@@ -79,7 +108,7 @@ def _require_columns(fields: Fields, needs_times: bool) -> None:
 
 
 def _bookings(fields: Fields, day: ServiceDay, values: Values, needs_times: bool) -> list[Booking]:
-    ids = fields.ids()
+    ids = fields.ids(day.row_dates(fields) if day.date is None else None)
     origin, destination = read_ends(fields, values)
     pickups, dropoffs = day.times(fields)
     loads, transfers = _loads(fields), _transfers(fields)

@@ -23,17 +23,25 @@ _LAST_PLACEHOLDER_YEAR = 1970  # databases put a time with no date on 1899-12-30
 class ServiceDay:
     """A row's date is that of its date column, or else that of its first date-time."""
 
-    def __init__(self, fields: Fields, values: Values) -> None:
+    def __init__(self, fields: Fields, values: Values, all_dates: bool = False) -> None:
         self.wanted: datetime.date | None = values.get("DATE")
         self.unit = values.get("TIME_UNIT")
         self.notes: list[str] = []
         self._readings = cache(date_readings)
         self._reading = self._choose_reading(fields, values.get("DATE_ORDER"))
-        self.positions, self.date = self._pick(fields)
+        dates = self.row_dates(fields)
+        self.held = sorted(set(filter(None, dates)))
+        self.positions = list(range(len(dates)))
+        self.date = None if all_dates else self.wanted or next(iter(self.held), None)
+        if not all_dates:
+            self._pick(fields.table.name, dates)
+
+    def row_dates(self, fields: Fields) -> Dates:
+        return self._row_dates(fields, self._reading)
 
     def times(self, fields: Fields) -> tuple[list[float | None], list[float | None]]:
         """The pickup and drop-off times of the rows that were picked."""
-        own_dates = self._row_dates(fields, self._reading)
+        own_dates = self.row_dates(fields)
         for position, text in enumerate(fields.texts("date")):
             if not is_blank(text) and self._readings(text)[self._reading] is None:
                 fields.fault(position, f"'{text}' is not a date. Write it like 2025-03-31.")
@@ -94,23 +102,26 @@ class ServiceDay:
             first = "day" if reading else "month"
             self.notes.append(f"{fields.table.name}: dates were read {first} first, to fit DATE.")
             return reading
-        if picks[0] == picks[1] and any(picks[0]):
+        if picks[0] == picks[1] and (any(picks[0]) or self._is_one_day(fields)):
             return 0
         raise InputError(
             f"{fields.table.name} has dates such as '{differing[0]}', which could have the month "
             "first or the day first. Set DATE_ORDER to month-first or day-first."
         )
 
-    def _pick(self, fields: Fields) -> tuple[list[int], datetime.date | None]:
-        name, dates = fields.table.name, self._row_dates(fields, self._reading)
-        held = sorted(set(filter(None, dates)))
+    def _is_one_day(self, fields: Fields) -> bool:
+        """Then every row is kept, whichever day that is."""
+        return len(set(filter(None, self._row_dates(fields, 0)))) == 1
+
+    def _pick(self, name: str, dates: Dates) -> None:
+        held = self.held
         if len(held) <= 1:
             if held and self.wanted and held[0] != self.wanted:
                 self.notes.append(
                     f"{name}: its trips are dated {held[0]}, and were scheduled as if on "
                     f"{self.wanted}."
                 )
-            return list(range(len(dates))), self.wanted or next(iter(held), None)
+            return
         if self.wanted not in held:
             lacks = f", but none on {self.wanted}" if self.wanted else ""
             raise InputError(
@@ -123,7 +134,7 @@ class ServiceDay:
         )
         if undated := dates.count(None):
             self.notes.append(f"{name}: kept {counted(undated, 'row')} with no date.")
-        return positions, self.wanted
+        self.positions = positions
 
 
 def _dates_text(dates: Sequence[datetime.date]) -> str:

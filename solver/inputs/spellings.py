@@ -62,7 +62,9 @@ REQUEST_SPELLINGS: Spellings = {
         "ambulatory amb ambulatory_riders seats_needed passengers pax riders party_size "
         "passenger_count num_passengers"
     ),
-    "wheelchairs": _words("wheelchair wc wh wheelchair_count wheelchair_spaces wheelchair_user"),
+    "wheelchairs": _words(
+        "wheelchair chairs wc wh wheelchair_count wheelchair_spaces wheelchair_user"
+    ),
     "load": _words("space_on space_type space_types passenger_types passenger_type am_wc"),
     "transfer": _words(
         "transfer_eligible transfer_ok transfers can_transfer transfer_allowed bus_eligible "
@@ -93,7 +95,7 @@ VEHICLE_SPELLINGS: Spellings = {
         "seat_capacity seating seating_capacity capacity"
     ),
     "wheelchairs": _words(
-        "wheelchair wheelchair_capacity wheelchair_places wheelchair_spaces wheelchair_positions "
+        "wheelchair chairs wheelchair_capacity wheelchair_places wheelchair_spaces wheelchair_positions "
         "wc_capacity wc_cap wc_spaces wc wh"
     ),
     "max_hours": _words("maximum_hours max_duration_hours max_shift_hours"),

@@ -19,3 +19,7 @@ def counted(count: int, noun: str) -> str:
 
 def rows_text(numbers: Sequence[int], most: int = 8) -> str:
     return f"row{'' if len(numbers) == 1 else 's'} {listed(numbers, most)}"
+
+
+def length_text(metres: float) -> str:
+    return f"{metres:,.0f} m" if metres < 1000 else f"{metres / 1000:,.1f} km"

@@ -11,9 +11,9 @@ import numpy as np
 
 from ...inputs.wording import listed
 from ...progress import Progress, Stage, silent
-from ..timetable import Stop, Timetable, Trip
+from ..timetable import CALL, Stop, Timetable
 from .archive import Archive
-from .trips import FeedDay
+from .trips import FeedDay, Run
 
 
 @dataclass(frozen=True)
@@ -22,84 +22,61 @@ class Feed:
 
     timetable: Timetable
     notes: tuple[str, ...] = ()
-    trips_on_date: int = 0  # without yesterday's, which come last among each feed's trips
+    trips_on_date: int = 0  # these come first, and then yesterday's that run past midnight
 
 
 def read_gtfs(
     paths: Sequence[Path], date: datetime.date | None, progress: Progress = silent
 ) -> Feed:
-    """Read ZIP files or folders. An id that two feeds share gets its feed's name before it."""
+    """Read ZIP files or folders. An id that an earlier feed uses gets its feed's name before it."""
     paths = list({path.resolve(): path for path in map(Path, paths)}.values())
     days = [
         FeedDay(Archive(path, Stage(progress, i / len(paths), (i + 1) / len(paths))), date)
         for i, path in enumerate(paths)
     ]
     notes = [note for day in days for note in day.notes] + _time_zone_notes(days)
-    parts = [_timetable(day) for day in days]
-    if len(parts) > 1:
-        parts = _told_apart(parts, _labels(days), notes)
-    return Feed(_joined(parts), tuple(notes), sum(len(day.runs) for day in days))
+    stops: list[Stop] = []
+    runs: list[Run] = []
+    overnight: list[Run] = []
+    for day, label in zip(days, _labels(days), strict=True):
+        stop_ids, trip_ids = {stop.id for stop in stops}, {run.trip.id for run in runs + overnight}
+        own_stops, own_runs = _called_at(day, first_stop=len(stops))
+        if any(s.id in stop_ids for s in own_stops) or any(r.trip.id in trip_ids for r in own_runs):
+            notes.append(f"Ids that an earlier feed also uses are written as '{label}:id'.")
+        stops += [replace(s, id=f"{label}:{s.id}") if s.id in stop_ids else s for s in own_stops]
+        for number, (trip, calls) in enumerate(own_runs):
+            named = replace(trip, id=f"{label}:{trip.id}") if trip.id in trip_ids else trip
+            (runs if number < len(day.runs) else overnight).append(Run(named, calls))
+    return Feed(_timetable(stops, runs + overnight), tuple(notes), len(runs))
 
 
-def _timetable(day: FeedDay) -> Timetable:
+def _called_at(day: FeedDay, first_stop: int) -> tuple[list[Stop], list[Run]]:
+    """The stops that are used, and the runs with those stops numbered from `first_stop`."""
     runs = day.runs + day.overnight
-    if not runs:
-        return Timetable()
+    is_used = np.zeros(len(day.stops), dtype=bool)
+    for run in runs:
+        is_used[run.calls["stop"]] = True
+    numbers = first_stop + np.cumsum(is_used) - 1
+    for run in runs:
+        run.calls["stop"] = numbers[run.calls["stop"]]
+    return [day.stops[stop] for stop in np.flatnonzero(is_used)], runs
+
+
+def _timetable(stops: Sequence[Stop], runs: Sequence[Run]) -> Timetable:
     lengths = [len(run.calls) for run in runs]
-    calls = np.zeros(sum(lengths), runs[0].calls.dtype)
+    calls = np.zeros(sum(lengths), CALL)
     trips, first = [], 0
     for run, length in zip(runs, lengths, strict=True):
         calls[first : first + length] = run.calls
         trips.append(replace(run.trip, calls=range(first, first + length)))
         first += length
     calls["trip"] = np.repeat(np.arange(len(runs)), lengths)
-    used, calls["stop"] = np.unique(calls["stop"], return_inverse=True)
-    return Timetable(tuple(day.stops[stop] for stop in used), tuple(trips), calls)
+    return Timetable(tuple(stops), tuple(trips), calls)
 
 
 def _labels(days: Sequence[FeedDay]) -> list[str]:
     stems = [Path(day.archive.name).stem for day in days]
     return [stem if stems.count(stem) == 1 else f"{stem}{i + 1}" for i, stem in enumerate(stems)]
-
-
-def _told_apart(parts: list[Timetable], labels: list[str], notes: list[str]) -> list[Timetable]:
-    """The first feed to use an id keeps it, so that adding a feed renames nothing in the others."""
-    stop_ids: set[str] = set()
-    trip_ids: set[str] = set()
-    renamed = []
-    for part, label in zip(parts, labels, strict=True):
-        stops = tuple(
-            replace(s, id=f"{label}:{s.id}") if s.id in stop_ids else s for s in part.stops
-        )
-        trips = tuple(
-            replace(t, id=f"{label}:{t.id}") if t.id in trip_ids else t for t in part.trips
-        )
-        if (stops, trips) != (part.stops, part.trips):
-            notes.append(f"Ids that an earlier feed also uses are written as '{label}:id'.")
-        stop_ids.update(stop.id for stop in stops)
-        trip_ids.update(trip.id for trip in trips)
-        renamed.append(Timetable(stops, trips, part.calls))
-    return renamed
-
-
-def _joined(parts: Sequence[Timetable]) -> Timetable:
-    if len(parts) <= 1:
-        return parts[0] if parts else Timetable()
-    stops: list[Stop] = []
-    trips: list[Trip] = []
-    calls = np.zeros(sum(len(part.calls) for part in parts), parts[0].calls.dtype)
-    first = 0
-    for part in parts:
-        own = calls[first : first + len(part.calls)]
-        own[:] = part.calls
-        own["stop"] += len(stops)
-        own["trip"] += len(trips)
-        stops += part.stops
-        trips += [
-            replace(t, calls=range(first + t.calls.start, first + t.calls.stop)) for t in part.trips
-        ]
-        first += len(part.calls)
-    return Timetable(tuple(stops), tuple(trips), calls)
 
 
 def _time_zone_notes(days: Sequence[FeedDay]) -> list[str]:

@@ -23,7 +23,7 @@ from .stop_times import NOT_ACCESSIBLE, read_seconds, read_stop_times, read_stop
 
 
 class Run(NamedTuple):
-    """A trip as one bus makes it. Its calls name stops by their place in the feed's list."""
+    """A trip as one bus makes it, with its own copy of the calls."""
 
     trip: Trip
     calls: np.ndarray
@@ -46,8 +46,9 @@ class FeedDay:
         self.stops: list[Stop] = read_stops(archive)
         self._read_trips()
         for flaw, names in self._flawed.items():
+            example = names[0] if len(names[0]) <= 40 else f"{names[0][:40]}…"
             self.notes.append(
-                f"{archive.name}: {counted(len(names), 'trip')} {flaw} ({listed(names, 3)})."
+                f"{archive.name}: {counted(len(names), 'trip')}, such as '{example}', {flaw}."
             )
         if not self.runs:
             self.notes.append(
@@ -95,7 +96,7 @@ class FeedDay:
             is_late = len(times) > 1 and (times.max() >= DAY_S or times[-1] < times[0])
             return is_late or (len(times) > 1 and row.trip_id in headways)
         if len(times) < 2:
-            self._flawed["had fewer than two timed calls at stops, and were skipped"].append(
+            self._flawed["cannot be ridden, having under two timed calls at stops"].append(
                 row.trip_id
             )
         return len(times) > 1
@@ -142,8 +143,8 @@ class FeedDay:
 
 
 def _shifted(calls: np.ndarray, seconds: float) -> np.ndarray:
+    calls = calls.copy()
     if seconds:
-        calls = calls.copy()
         calls["arrive"] += seconds
         calls["depart"] += seconds
     return calls
