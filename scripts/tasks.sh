@@ -14,6 +14,12 @@ demo() {
   exec /usr/bin/python3 -m riderelay.plugin.demo "${1:-$root/demo}"
 }
 
+# The plugin repository runs the same scan. Bandit's warnings about comments are dropped.
+scan() {
+  "$solver/python" -P -m bandit --quiet --recursive "$root"/{__init__.py,plugin,solver} 2>&1 |
+    sed '/^\[[a-z]*\].WARNING/d' >&2
+}
+
 # Every check runs even after one has failed.
 test_all() {
   need_pytest_qgis
@@ -26,6 +32,7 @@ test_all() {
   ./dev ruff check . || failed+=("ruff check")
   ./dev ruff format --check . || failed+=("ruff format")
   ./dev mypy || failed+=(mypy)
+  scan || failed+=(Bandit)
   wait $job || failed+=(setup)
 
   make_scratch
@@ -46,11 +53,10 @@ build_zip() { "$solver/python" -P -m riderelay.scripts.package "$1"; }
 package() {
   need_solver
   cd "$root"
-  # The plugin repository runs the same scan.
-  "$solver/python" -P -m bandit --quiet --recursive __init__.py plugin solver >&2
   build_zip "$root/dist"
   "$uv" build -q --wheel --python "$solver/python" --out-dir dist --no-create-gitignore
   ls "$root"/dist/*.whl
+  scan
 }
 
 # stage_zip_test NAME PYTHON_VERSION: the ZIP, its libraries' wheels and the test, in $stage.
@@ -63,7 +69,7 @@ stage_zip_test() {
   rm -rf "$stage"
   build_zip "$stage" >/dev/null
   cp -r "$wheels" "$stage/wheels"
-  cp "$root"/scripts/zip_test/* "$stage"
+  cp "$root"/scripts/zip_test/{run.sh,in_desktop.py} "$stage"
 }
 
 test_zip() {
