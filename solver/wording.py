@@ -52,7 +52,10 @@ def journey_steps(request: Row, legs: Sequence[Row], transfers: Sequence[Row]) -
             steps.append(_step(leg, leg["depart"], (leg["depart_s"] - before["arrive_s"]) / 60))
     last = ordered[-1]
     where = f" at {last['to_name']}" if last["to_name"] else ""
-    return [*steps, Step(short_clock(last["arrive"]), "arrive", f"arrive{where}", f"Arrive{where}.")]
+    return [
+        *steps,
+        Step(short_clock(last["arrive"]), "arrive", f"arrive{where}", f"Arrive{where}."),
+    ]
 
 
 def against_direct(request: Row) -> str:

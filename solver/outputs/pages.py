@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -16,6 +17,7 @@ import pandas as pd
 from markupsafe import Markup
 
 from ..inputs.wording import counted
+from ..wording import minutes_text, short_clock, titled
 
 TEMPLATES = Path(__file__).parents[2] / "resources" / "templates"
 MOST_ROWS = 500  # on a page; the result's own tables hold them all
@@ -72,6 +74,18 @@ def percent(share: Any, places: int = 0) -> str:
     return text if text == MISSING else f"{text}%"
 
 
+def day_text(date: datetime.date | str | None) -> str:
+    """Wednesday 26 May 2021, or nothing for a schedule with no date."""
+    if not date:
+        return ""
+    day = datetime.date.fromisoformat(str(date))
+    return f"{day:%A} {day.day} {day:%B %Y}"
+
+
+def _van(name: str, capital: bool = False) -> str:
+    return titled("Van" if capital else "van", name)
+
+
 @dataclass(frozen=True)
 class PageTable:
     headers: list[str]
@@ -125,4 +139,5 @@ def _environment() -> jinja2.Environment:
     environment.filters.update(
         figure=figure, signed=signed, percent=percent, counted=counted, page_table=page_table
     )
+    environment.filters.update(clock=short_clock, minutes=minutes_text, van=_van)
     return environment

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +13,10 @@ from .pages import figure
 @dataclass(frozen=True)
 class Units:
     name: str  # "km" or "miles"
+
+    @classmethod
+    def of_summary(cls, summary: Mapping[str, Any]) -> Units:
+        return cls(summary.get("settings", {}).get("units") or "km")
 
     @property
     def one(self) -> str:

@@ -13,7 +13,7 @@ import geopandas as gpd
 import pandas as pd
 import pyogrio
 
-from ..errors import OutputError
+from ...errors import OutputError
 
 _NAME_LENGTH = 10
 _TEXT_BYTES = 254

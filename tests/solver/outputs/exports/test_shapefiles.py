@@ -4,8 +4,8 @@ import pyogrio
 import pytest
 import shapely
 
+from riderelay.solver.outputs.exports.shapefiles import shapefile
 from riderelay.solver.outputs.frames import frame
-from riderelay.solver.outputs.shapefiles import shapefile
 from riderelay.solver.tables import SCHEDULE_TABLES
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")  # how GDAL tells of a loss

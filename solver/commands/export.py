@@ -1,0 +1,69 @@
+"""`export`: a stored schedule as files for other programs, for drivers and for riders."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import geopandas as gpd
+import pandas as pd
+
+from ..outputs.exports.printouts import itineraries, manifests
+from ..outputs.exports.riders import served_riders
+from ..outputs.exports.shapefiles import shapefile
+from ..outputs.exports.sheets import schedule_sheets
+from ..outputs.exports.workbook import workbook
+from ..outputs.report import schedule_report
+from ..outputs.stored import read_schedule
+from ..parameters import Values
+from ..progress import Progress, Stage
+from ..result import Result
+from ..specs.export import FILES, PRESENTATION
+from ..tables import CHANGES, FAULTS, RESULT_TABLES
+
+_GEOMETRIES = {table.name: table.geometry for table in (*RESULT_TABLES, CHANGES, FAULTS)}
+
+
+def run(values: Values, progress: Progress) -> Result:
+    """The result keeps the schedule's tables and summary, so it is itself a stored schedule."""
+    progress(0.0, "Reading the schedule")
+    stored = read_schedule(values["SCHEDULE"])
+    tables, summary = stored.tables, _presented(stored.summary, values)
+    files, notes = _shapefiles(tables, Stage(progress, 0.05, 0.2))
+    progress(0.2, "Writing the manifests")
+    riders = served_riders(tables)
+    files[FILES["MANIFESTS"]] = manifests(tables, riders, summary).encode()
+    progress(0.25, "Writing the itineraries")
+    files[FILES["ITINERARIES"]] = itineraries(riders, summary).encode()
+    sheets = schedule_sheets(tables, riders, summary)
+    files[FILES["WORKBOOK"]] = workbook(sheets, Stage(progress, 0.3, 0.95))
+    progress(0.95, "Writing the report")
+    report = schedule_report(tables, summary, summary["notes"])
+    headline = (
+        f"Exported the shapefiles, {FILES['GEOPACKAGE']}, {FILES['WORKBOOK']}, the report, "
+        f"{FILES['MANIFESTS']} for the drivers and {FILES['ITINERARIES']} for the riders."
+    )
+    all_notes = tuple(dict.fromkeys([*summary["notes"], *notes]))
+    return Result(tables, summary, headline, report, all_notes, files)
+
+
+def _presented(summary: Mapping[str, Any], values: Values) -> dict[str, Any]:
+    """The summary, with whatever units and rates this run was given."""
+    given = {p.name.lower(): values[p.name] for p in PRESENTATION if values[p.name] is not None}
+    rates = ("cost_per_km", "cost_per_mile")
+    replaced = dict.fromkeys(rates) if given.keys() & rates else {}
+    kept = {name: value for name, value in summary.items() if name != "algorithm"}
+    return {**kept, "settings": {**summary["settings"], **replaced, **given}}
+
+
+def _shapefiles(
+    tables: Mapping[str, pd.DataFrame], progress: Progress
+) -> tuple[dict[str, bytes], list[str]]:
+    files, notes = {}, []
+    for number, (name, table) in enumerate(tables.items()):
+        progress(number / len(tables), f"Writing {name}.shp")
+        if isinstance(table, gpd.GeoDataFrame):
+            made = shapefile(name, table, _GEOMETRIES.get(name))
+            files |= {f"{FILES['SHAPEFILES']}/{file}": data for file, data in made.files.items()}
+            notes += made.notes
+    return files, notes

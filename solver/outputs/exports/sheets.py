@@ -1,0 +1,58 @@
+"""What a schedule's workbook holds."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from ...tables import CHANGES, FAULTS, RESULT_TABLES
+from ..report.answer import answer
+from .riders import Rider
+
+_DECLARED = (*RESULT_TABLES, CHANGES, FAULTS)
+# The same times again, in forms that only programs need.
+_LEFT_OUT = ["begins", "ends", "start_s", "break_s", "depart_s", "arrive_s"]
+
+
+def schedule_sheets(
+    tables: Mapping[str, pd.DataFrame], riders: Mapping[str, Rider], summary: Mapping[str, Any]
+) -> dict[str, pd.DataFrame]:
+    own = {
+        table.name: tables[table.name].drop(columns=_LEFT_OUT, errors="ignore")
+        for table in _DECLARED
+        if table.name in tables
+    }
+    journeys = [
+        (name, *(rider.request[c] for c in ("name", "total_min", "direct_min")), rider.line)
+        for name, rider in riders.items()
+    ]
+    meanings = [
+        (table.name, column.name, column.help)
+        for table in _DECLARED
+        for column in table.columns
+        if column.name in own.get(table.name, ())
+    ]
+    settings = [("DATE", summary.get("date"))]
+    settings += [(name.upper(), value) for name, value in summary["settings"].items()]
+    return {
+        "summary": _totals(tables, summary),
+        "journeys": _sheet(journeys, "request", "name", "total_min", "direct_min", "journey"),
+        **own,
+        "notes": _sheet([(note,) for note in summary["notes"]], "note"),
+        "settings": _sheet(settings, "setting", "value"),
+        "columns": _sheet(meanings, "sheet", "column", "meaning"),
+    }
+
+
+def _totals(tables: Mapping[str, pd.DataFrame], summary: Mapping[str, Any]) -> pd.DataFrame:
+    found = answer(tables, summary)
+    rows = [("Requests", found.requests, found.requests)]
+    rows += [(m.label, m.ours, m.vans_only) for m in found.measures.values()]
+    sheet = pd.DataFrame(rows, columns=["Measure", "This schedule", "Vans only"]).round(2)
+    return sheet if found.vans_only else sheet.drop(columns="Vans only")
+
+
+def _sheet(rows: list[Any], *columns: str) -> pd.DataFrame:
+    return pd.DataFrame(rows, columns=columns, dtype=object)

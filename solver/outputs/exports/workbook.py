@@ -1,0 +1,74 @@
+"""A schedule as an Excel workbook."""
+
+from __future__ import annotations
+
+import io
+from collections.abc import Mapping
+from typing import Any
+
+import geopandas as gpd
+import pandas as pd
+from openpyxl import Workbook
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.cell.cell import ERROR_CODES, ILLEGAL_CHARACTERS_RE
+from openpyxl.styles import Font
+from openpyxl.utils import get_column_letter
+
+from ...errors import OutputError
+from ...progress import Progress, Stage
+from ..files import looks_like_formula
+from .riders import rows
+
+_WIDTHS = 9, 90
+_ROWS_A_STEP = 500
+
+
+def workbook(sheets: Mapping[str, pd.DataFrame], progress: Progress) -> bytes:
+    """A sheet for each table, with its headings frozen and filters on."""
+    book, file = Workbook(write_only=True), io.BytesIO()
+    try:
+        for i, (name, table) in enumerate(sheets.items()):
+            stage = Stage(progress, i / len(sheets), (i + 1) / len(sheets))
+            _fill(book.create_sheet(name), _without_geometry(table), stage)
+        book.save(file)
+    except OSError as error:
+        raise OutputError(
+            f"The workbook could not be made in the temporary folder, which may be full: {error}"
+        ) from error
+    return file.getvalue()
+
+
+def _without_geometry(table: pd.DataFrame) -> pd.DataFrame:
+    if not isinstance(table, gpd.GeoDataFrame):
+        return table
+    plain = pd.DataFrame(table.drop(columns=table.geometry.name))
+    is_points = len(table) and table.geom_type.dropna().eq("Point").all()
+    return plain.assign(lon=table.geometry.x, lat=table.geometry.y) if is_points else plain
+
+
+def _fill(sheet: Any, table: pd.DataFrame, progress: Progress) -> None:
+    headings = [WriteOnlyCell(sheet, str(name)) for name in table.columns]
+    for number, (heading, name) in enumerate(zip(headings, table.columns, strict=True), 1):
+        heading.font, heading.data_type = Font(bold=True), "s"
+        widest = max((len(str(value)) for value in table[name].head(_ROWS_A_STEP)), default=0)
+        width = min(max(widest + 2, len(str(name)) + 4, _WIDTHS[0]), _WIDTHS[1])
+        sheet.column_dimensions[get_column_letter(number)].width = width
+    sheet.freeze_panes = "A2"
+    sheet.auto_filter.ref = f"A1:{get_column_letter(len(headings))}{len(table) + 1}"
+    sheet.append(headings)
+    for number, row in enumerate(rows(table)):
+        if number % _ROWS_A_STEP == 0:
+            progress(number / len(table), "Writing the workbook")
+        sheet.append([_cell(sheet, value) for value in row.values()])
+
+
+def _cell(sheet: Any, value: object) -> object:
+    """Text stays text, even when the planner edits its cell."""
+    if not isinstance(value, str):
+        return value
+    text = ILLEGAL_CHARACTERS_RE.sub(" ", value)  # control characters, which XML cannot hold
+    if not looks_like_formula(text) and text not in ERROR_CODES:
+        return text or None
+    cell = WriteOnlyCell(sheet, text)
+    cell.data_type, cell.quotePrefix = "s", True
+    return cell

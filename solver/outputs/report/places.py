@@ -1,0 +1,81 @@
+"""The schedule's map, and the stops at which most riders change."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+from markupsafe import Markup
+
+from ...wording import stop_text
+from ..maps import Layer, draw_map
+from ..pages import BLUE, GREEN, GREY, INK, ORANGE, RED
+from ..units import Units
+
+_LISTED = 10
+_CROWDED_MOVES = 1000
+
+
+@dataclass(frozen=True)
+class BusyStop:
+    id: str
+    name: str
+    routes: str
+    to_bus: int
+    from_bus: int
+    mean_wait_min: float
+    most_wait_min: float
+    point: Any
+
+
+@dataclass(frozen=True)
+class Stops:
+    busiest: list[BusyStop]
+    count: int
+    transfers: int
+
+
+def busiest_stops(transfers: pd.DataFrame) -> Stops:
+    counts = (
+        transfers["stop_id"].value_counts(sort=False).sort_values(ascending=False, kind="stable")
+    )
+    busiest = [_stop(transfers[transfers["stop_id"] == stop]) for stop in counts.index[:_LISTED]]
+    return Stops(busiest, len(counts), len(transfers))
+
+
+def _stop(changes: pd.DataFrame) -> BusyStop:
+    first, to_bus = changes.iloc[0], int((changes["kind"] == "to_bus").sum())
+    return BusyStop(
+        first["stop_id"],
+        stop_text(first["stop_name"], first["stop_id"]),
+        ", ".join(sorted(set(changes["route"]), key=lambda route: (len(route), route))),
+        to_bus,
+        len(changes) - to_bus,
+        changes["wait_min"].mean(),
+        changes["wait_min"].max(),
+        first["geometry"],
+    )
+
+
+def schedule_map(tables: Mapping[str, pd.DataFrame], stops: Stops, units: Units) -> Markup:
+    def shapes(name: str, query: str = "") -> Any:
+        return (tables[name].query(query) if query else tables[name]).geometry.to_numpy()
+
+    thin = 1.0 if len(tables["routes"]) < _CROWDED_MOVES else 0.3
+    doors = shapes("visits", "request != '' and stop_id == ''")
+    busiest = [stop.point for stop in stops.busiest]
+    numbers = [str(rank) for rank in range(1, len(busiest) + 1)]
+    layers = [
+        Layer("Van, empty", shapes("routes", "requests == 0"), GREY, thin, dashed=True),
+        Layer("Van with riders", shapes("routes", "requests > 0"), BLUE, 1.3 * thin, opacity=0.6),
+        Layer("Bus ride", shapes("legs", "mode == 'bus'"), ORANGE, 4),
+        Layer("Rider's door", doors, BLUE, 1 + 2 * thin, "dot"),
+        Layer("Transfer stop", shapes("transfers"), "#8a4b00", 3 + 2 * thin, "diamond"),
+        Layer("Busiest transfer stops", busiest, INK, 8, "diamond", labels=numbers),
+        Layer("Depot", shapes("vehicles", "status != 'idle'"), GREEN, 7, "square"),
+        # A misplaced row must not shrink everything else to a dot.
+        Layer("Unserved", shapes("unserved"), RED, 5, "cross", sets_extent=tables["legs"].empty),
+    ]
+    return draw_map("The day's van routes, bus rides and transfer stops", layers, units)

@@ -1,0 +1,109 @@
+"""How the riders' extra time is spread, and who bears it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+# Each band's upper end, in minutes.
+_BANDS = {
+    "Quicker by a minute or more": -1,
+    "Within a minute": 1,
+    "1 to 5 minutes longer": 5,
+    "5 to 10": 10,
+    "10 to 20": 20,
+    "20 to 30": 30,
+    "30 to 45": 45,
+    "Over 45": math.inf,
+}
+_LISTED = 10
+
+
+@dataclass(frozen=True)
+class Band:
+    label: str
+    by_van: int
+    by_bus: int
+
+
+@dataclass(frozen=True)
+class Group:
+    label: str
+    requests: int
+    served: int
+    by_bus: int
+    journey_min: float  # the mean, as are the next two
+    wait_min: float  # at stops, for each request with a bus ride
+    extra_min: float
+    most_extra_min: float
+
+
+@dataclass(frozen=True)
+class RiderTimes:
+    """Extra time is against the same request with vans only, or else against its direct ride."""
+
+    compared: int
+    bands: list[Band]
+    median_min: float
+    tenth: int  # how many the worst-off tenth are
+    tenth_share: float | None  # their part of all the time that is lost
+    worst: list[dict[Any, Any]]
+    by_access: list[Group]
+    by_mode: list[Group]
+
+
+def rider_times(tables: Mapping[str, pd.DataFrame], has_baseline: bool) -> RiderTimes:
+    requests = pd.DataFrame(tables["requests"])
+    other = requests["base_min" if has_baseline else "direct_min"]
+    riders = requests.assign(
+        other_min=other,
+        extra_min=requests["total_min"] - other,
+        by_bus=requests["journey"].str.contains("bus"),
+        wait_min=requests["request"].map(tables["transfers"].groupby("request")["wait_min"].sum()),
+    )
+    compared = riders.dropna(subset="extra_min")
+    losers = compared[compared["extra_min"] > 0].sort_values("extra_min", ascending=False)
+    tenth, lost = math.ceil(len(compared) / 10), losers["extra_min"]
+    has_chair, is_door = riders["chairs"] > 0, riders["journey"] == "van"
+    return RiderTimes(
+        compared=len(compared),
+        bands=_bands(compared),
+        median_min=compared["extra_min"].median(),
+        tenth=tenth,
+        tenth_share=lost.head(tenth).sum() / lost.sum() if lost.sum() >= 1 else None,
+        worst=losers[lost > 1].head(_LISTED).to_dict("records"),
+        by_access=[
+            _group("With a wheelchair", riders[has_chair]),
+            _group("Without", riders[~has_chair]),
+        ],
+        by_mode=[
+            _group("With a bus ride", riders[riders["by_bus"]]),
+            _group("Door to door", riders[is_door]),
+        ],
+    )
+
+
+def _bands(compared: pd.DataFrame) -> list[Band]:
+    band = np.searchsorted(list(_BANDS.values()), compared["extra_min"].round(2))
+    on_bus = compared["by_bus"].to_numpy(dtype=bool)
+    by_van, by_bus = (np.bincount(band[rows], minlength=len(_BANDS)) for rows in (~on_bus, on_bus))
+    bands = list(map(Band, _BANDS, by_van.tolist(), by_bus.tolist()))
+    return bands[band.min() : band.max() + 1] if len(band) else []
+
+
+def _group(label: str, riders: pd.DataFrame) -> Group:
+    return Group(
+        label,
+        len(riders),
+        int(riders["total_min"].count()),
+        int(riders["by_bus"].sum()),
+        riders["total_min"].mean(),
+        riders["wait_min"][riders["by_bus"]].fillna(0).mean(),
+        riders["extra_min"].mean(),
+        riders["extra_min"].max(),
+    )

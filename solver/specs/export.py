@@ -1,0 +1,45 @@
+"""What `export` takes and gives."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from ..parameters import Algorithm, Kind, Parameter
+from ..settings import SETTINGS
+
+# The settings that only shape pages, and so may be changed without scheduling again.
+PRESENTATION = tuple(
+    replace(
+        SETTINGS[name],
+        default=None,
+        advanced=True,
+        help=f"{SETTINGS[name].help} Left empty, the schedule's own is kept.",
+    )
+    for name in ("UNITS", "COST_PER_KM", "COST_PER_MILE", "COST_PER_HOUR", "CURRENCY")
+)
+FILES = {
+    "SHAPEFILES": "shapefiles",
+    "GEOPACKAGE": "result.gpkg",
+    "WORKBOOK": "schedule.xlsx",
+    "MANIFESTS": "manifests.html",
+    "ITINERARIES": "itineraries.html",
+}
+
+ALGORITHM = Algorithm(
+    "export",
+    "Export a schedule",
+    "Schedule",
+    "Writes a schedule as shapefiles, a GeoPackage and an Excel workbook, with its report, a "
+    "manifest for each driver and an itinerary for each rider, ready to print.",
+    (
+        Parameter(
+            "SCHEDULE",
+            "Schedule",
+            "The folder that 'Schedule trips' wrote.",
+            Kind.RESULT,
+            required=True,
+        ),
+        *PRESENTATION,
+    ),
+    files=tuple(FILES.items()),
+)
