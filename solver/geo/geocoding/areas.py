@@ -86,8 +86,9 @@ class Areas:
     def fit(self, site: Site, area: Area) -> Fit:
         town, postcode = self._in_town(site, area), self._in_postcode(site, area.postcode)
         if area.postcode and self._keys.get(site.postcode) == area.postcode:
-            # A postcode may span two towns. A town that the data lacks may be a suburb's name.
-            return Fit.ELSEWHERE if town is False and area.towns else Fit.POSTCODE
+            # A ZIP code may span two towns, unlike a British or a Canadian postcode.
+            spans_towns = town is False and area.towns and area.postcode.isdigit()
+            return Fit.ELSEWHERE if spans_towns else Fit.POSTCODE
         if town is False:
             return Fit.UNSURE if postcode and not area.towns else Fit.ELSEWHERE
         if postcode is False:

@@ -171,7 +171,9 @@ class Gazetteer:
             for name, how in self._place_names.like(typed).items()
             if len(typed) > 1 or len(name) == 1 or not how.doubt
         }
-        if typed in self._streets or self.areas.is_town(typed):
+        if self.areas.is_town(typed):  # a station bears its town's name
+            return {}
+        if typed in self._streets:
             return {name: how for name, how in like.items() if not how.doubt}
         if len(typed) > 1:
             holders = set.intersection(*(self._places_by_word.get(w, set()) for w in typed))

@@ -117,6 +117,8 @@ def _compare_spelling(typed: Words, known: Words) -> Likeness | None:
     ours, theirs = _letters(typed), _letters(known)
     length = len("".join(_parts(known).core))
     if OSA.distance(ours, theirs) > 1:
+        if length < 5:
+            return None
         return Likeness(Doubt.GUESS if length >= 9 else Doubt.HINT, _MISSPELT)
     if only_known <= KINDS.keys():
         return Likeness(Doubt.SLIP, _MISSPELT)

@@ -77,7 +77,7 @@ def locate(bookings: Sequence[Booking], values: Values, progress: Progress) -> L
         )
     ]
     wanted = list(dict.fromkeys(address for address, known in ends if known is None))
-    if wanted and not finder.has_source and not any(known for _, known in ends):
+    if wanted and not finder.has_source and not any(b.origin or b.destination for b in bookings):
         raise InputError(
             "The requests have addresses but no coordinates. Give ADDRESSES: address points, "
             "street centrelines with house-number ranges, or an OpenStreetMap file."
@@ -93,7 +93,8 @@ def _known(
 ) -> Answer | None:
     """What needs no look-up. A table that `geocode` wrote says how sure its coordinates are."""
     status, score, match = (
-        booking.others.get(f"{side}_{c}", "") for c in ("status", "score", "match")
+        booking.others.get(name) or booking.others.get(name[:10], "")  # as a shapefile cuts it
+        for name in (f"{side}_status", f"{side}_score", f"{side}_match")
     )
     was_found = status in tuple(Status)
     if (point is None or was_found) and (checked := finder.checked_answer(address)):

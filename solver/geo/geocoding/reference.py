@@ -90,7 +90,7 @@ def row_points(table: InputTable, crs: str | None = None) -> list[Point | None]:
     else:
         columns = [table.cells[table.require(axis, *COORDINATES[axis])] for axis in COORDINATES]
         xy = np.array([[_coordinate(text) for text in cells] for cells in columns]).T
-        xy = to_degrees(xy, crs, table.name)
+        xy = to_degrees(xy, table.name, None, crs)
     known = (np.abs(xy) <= (180, 90)).all(axis=1) & xy.any(axis=1)
     return [Point(*at) if ok else None for at, ok in zip(xy.tolist(), known, strict=True)]
 

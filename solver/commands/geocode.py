@@ -1,0 +1,90 @@
+"""`geocode`: the requests' addresses as coordinates, with how sure each one is."""
+
+from __future__ import annotations
+
+from collections import Counter
+
+import pandas as pd
+
+from ..day import Booking
+from ..geo.geocoding.placing import SIDES, locate
+from ..geo.geocoding.records import Status
+from ..inputs.columns import parse_mapping
+from ..inputs.ends import read_ends
+from ..inputs.fields import Fields
+from ..inputs.spellings import REQUEST_SPELLINGS
+from ..inputs.stop_events import as_trips
+from ..inputs.table import read_table
+from ..outputs.pages import counted, plain_report
+from ..outputs.places import places_table, requests_table
+from ..parameters import Values
+from ..progress import Progress
+from ..result import Result
+
+_ADVICE = (
+    "In the Places layer, drag each doubtful point to where it belongs, or write yes under "
+    "'checked' where it is right. Addresses of which nothing is known wait east of the others. "
+    "Then give that layer to the next run as CHECKED (Places that you have moved or checked)."
+)
+
+
+def run(values: Values, progress: Progress) -> Result:
+    bookings, cells, notes = _read(values)
+    located = locate(bookings, values, progress)
+    places = places_table(located)
+    counts = Counter(places["status"][places["trips"] > 0])
+    ready = sum(all(end.answer.is_placed for end in ends) for ends in located.ends)
+    headline = (
+        f"Of {counted(counts.total(), 'address', 'addresses')}: "
+        f"{', '.join(f'{counts[status]:,} {status}' for status in Status)}. "
+        f"{ready:,} of {counted(len(bookings), 'request')} can be scheduled."
+    )
+    doubtful = places[places["status"] != Status.MATCHED]
+    notes = (*notes, *located.notes, *([_ADVICE] if len(doubtful) else []))
+    summary = {"requests": len(bookings), "placed": ready, "addresses": counts.total()}
+    return Result(
+        {"requests": requests_table(cells, located), "places": places},
+        summary | {status.value: counts[status] for status in Status},
+        headline,
+        plain_report("Addresses", headline, notes, _to_review(doubtful)),
+        notes,
+    )
+
+
+def _read(values: Values) -> tuple[list[Booking], dict[str, list[str]], tuple[str, ...]]:
+    """Only the ends of each trip: its date, times and load pass through unread."""
+    mapping = parse_mapping(values.get("COLUMNS"), REQUEST_SPELLINGS, "COLUMNS")
+    table = read_table(values["REQUESTS"], REQUEST_SPELLINGS, crs=values.get("CRS"))
+    fields = Fields(as_trips(table, mapping), REQUEST_SPELLINGS, mapping)
+    if "id" not in fields:
+        raise fields.missing("'id' column", "id", "COLUMNS")
+    origin, destination = ends = read_ends(fields, values)
+    fields.refuse_faults("Mend them, and run it again.")
+    bookings = [
+        Booking(
+            name,
+            origin.points[i],
+            destination.points[i],
+            from_address=origin.addresses[i],
+            to_address=destination.addresses[i],
+            others={heading: texts[i] for heading, texts in fields.table.cells.items()},
+        )
+        for i, name in enumerate(fields.texts("id"))
+    ]
+    joined = {
+        f"{side}_address": end.addresses
+        for side, end in zip(SIDES, ends, strict=True)
+        if f"{side}_address" not in fields and any(end.addresses)
+    }
+    return bookings, {**fields.table.cells, **joined}, fields.all_notes()
+
+
+def _to_review(doubtful: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    shown = doubtful[["address", "trips", "match", "remark"]].rename(columns=str.capitalize)
+    headings = {
+        Status.UNMATCHED: "Unmatched: no van is sent",
+        Status.AMBIGUOUS: "Ambiguous: no van is sent",
+        Status.APPROXIMATE: "Approximate: a van is sent, with a warning",
+    }
+    parts = {title: shown[doubtful["status"] == status] for status, title in headings.items()}
+    return {title: rows.loc[:, (rows != "").any()] for title, rows in parts.items() if len(rows)}
