@@ -62,7 +62,7 @@ def parse(
     """The chosen algorithm, a value for each of its parameters, and the folder to write."""
     given = vars(_parser(algorithms).parse_args(_with_negatives_joined(argv)))
     algorithm = algorithms[given["algorithm"]]
-    values = {p.name: _value(p, given[p.name]) for p in algorithm.parameters}
+    values = {p.name: value_of(p, given[p.name]) for p in algorithm.parameters}
     return algorithm, values, _path(given["out"]) if given["out"] else None
 
 
@@ -134,7 +134,8 @@ def _options(parameter: Parameter) -> dict[str, Any]:
     return options
 
 
-def _value(parameter: Parameter, given: Any) -> Any:
+def value_of(parameter: Parameter, given: Any) -> Any:
+    """From the text of a flag: a list of texts for FILES, and a bool for a FLAG."""
     if parameter.required and not given:
         raise InputError(f"{parameter.flag} ({parameter.label}) is empty, and is needed.")
     if not given:

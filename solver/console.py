@@ -19,6 +19,9 @@ class Console(Protocol):
 
     def note(self, text: str) -> None: ...
 
+    def stopping(self) -> None:
+        """The run has noticed a cancel, and is winding up."""
+
     def done(self, headline: str) -> None: ...
 
     def error(self, message: str) -> None: ...
@@ -33,6 +36,9 @@ class Terminal:
     def note(self, text: str) -> None:
         self._overwrite("")
         print(f"Note: {text}", file=sys.stderr)
+
+    def stopping(self) -> None:
+        self._overwrite("Stopping")
 
     def done(self, headline: str) -> None:
         self._overwrite("")
@@ -65,6 +71,9 @@ class JsonLines:
 
     def note(self, text: str) -> None:
         self._send(note=text)
+
+    def stopping(self) -> None:
+        self._send(stopping=True)
 
     def done(self, headline: str) -> None:
         self._send(done=headline)

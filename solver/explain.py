@@ -84,9 +84,11 @@ def _no_suitable_van(problem: Problem, booking: Booking) -> Reason | None:
     vans = _allowed_vans(problem, booking)
     if not problem.vehicles:
         return "no_vans", "The fleet has no vans. Add one."
+    if problem.replan and booking.pin_van in problem.replan.withdrawn:
+        vans = []
     if not vans:
         return "unknown_van", (
-            f"The request is pinned to van {booking.pin_van}, which is not in the fleet. "
+            f"The request is pinned to van {booking.pin_van}, which is not in service. "
             "Correct or clear its pin_van."
         )
     if any(_holds(van, booking) for van in vans):

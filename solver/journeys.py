@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from dataclasses import dataclass
 
@@ -21,6 +22,7 @@ class Leg:
     from_stop: int | None = None
     to_stop: int | None = None
     vehicle: str | None = None
+    begins: float = math.nan  # by van, the start of boarding
 
 
 @dataclass(frozen=True)
@@ -74,7 +76,8 @@ def _van_legs(problem: Problem, day: VanDay) -> list[tuple[int, Leg]]:
         depart = min(pickup.start + problem.service_s(pickup), visit.start)
         km = sum(move.km for move in day.moves[first:number])
         places = tuple(passed.place for passed in day.halts[first : number + 1])
-        leg = Leg("van", depart, visit.start, km, places, pickup.stop, visit.stop, day.vehicle.id)
+        stops, van = (pickup.stop, visit.stop), day.vehicle.id
+        leg = Leg("van", depart, visit.start, km, places, *stops, van, pickup.start)
         legs.append((visit.request, leg))
     return legs
 
@@ -82,11 +85,11 @@ def _van_legs(problem: Problem, day: VanDay) -> list[tuple[int, Leg]]:
 def _journey(problem: Problem, number: int, by_van: list[Leg], ride: BusRide | None) -> Journey:
     request = problem.requests[number]
     if ride is None:
-        return Journey(number, (by_van[0],), by_van[0].depart - request.board_s)
+        return Journey(number, (by_van[0],), by_van[0].begins)
     bus = _bus_leg(problem, ride)
     if ride.set_out is None:
         first = next(leg for leg in by_van if leg.from_stop is None)
-        leave, at_stop = first.depart - request.board_s, first.arrive + request.alight_s
+        leave, at_stop = first.begins, first.arrive + request.alight_s
     else:
         ends = problem.origin_place(number), bus.places[0]
         first = _walk(problem, ends, ride.set_out, None, bus.from_stop)
@@ -96,7 +99,7 @@ def _journey(problem: Problem, number: int, by_van: list[Leg], ride: BusRide | N
         last, met = _walk(problem, ends, bus.arrive, bus.to_stop, None), bus.arrive
     else:
         last = next(leg for leg in by_van if leg.to_stop is None)
-        met = last.depart - request.board_s
+        met = last.begins
     return Journey(number, (first, bus, last), leave, ride, bus.depart - at_stop, met - bus.arrive)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -23,36 +24,50 @@ from .transit.timetable import Timetable
 def load_problem(values: Values, progress: Progress = silent) -> Problem:
     """Read the day that `DAY_PARAMETERS` describe."""
     progress(0.0, "Reading the requests and the vans")
-    return assemble_problem(read_requests(values), read_vehicles(values), values, progress)
+    requests, fleet = read_requests(values), read_vehicles(values)
+    requests = with_points(requests, values, Stage(progress, 0.1, 0.3))
+    return assemble_problem(requests, fleet, values, Stage(progress, 0.3, 1.0))
+
+
+def with_points(requests: RequestTable, values: Values, progress: Progress) -> RequestTable:
+    """The requests with their addresses found. Those that cannot be placed are set aside."""
+    placed = place_bookings(requests.bookings, values, progress)
+    return replace(
+        requests,
+        bookings=tuple(placed.bookings),
+        set_aside=(*requests.set_aside, *placed.set_aside),
+        notes=(*requests.notes, *placed.notes),
+    )
 
 
 def assemble_problem(
     requests: RequestTable, fleet: Fleet, values: Values, progress: Progress = silent
 ) -> Problem:
-    """Add the timetable, the addresses and the streets to requests and vans already read."""
+    """Add the timetable and the streets to the vans, and to requests that all have points."""
     settings, vehicles = Settings.from_values(values), fleet.vehicles
-    timetable, feed_notes = _timetable(values, Stage(progress, 0.1, 0.4))
-    placed = place_bookings(requests.bookings, values, Stage(progress, 0.4, 0.6))
-    bookings, misplaced = check_placement(placed.bookings, vehicles, timetable)
-    set_aside = [*requests.set_aside, *placed.set_aside, *misplaced]
-    notes = [*requests.notes, *fleet.notes, *feed_notes, *placed.notes]
+    timetable, feed_notes = _timetable(values, requests.date, Stage(progress, 0.0, 0.4))
+    bookings, misplaced = check_placement(requests.bookings, vehicles, timetable)
+    set_aside = [*requests.set_aside, *misplaced]
+    notes = [*requests.notes, *fleet.notes, *feed_notes]
     roads = None
     if wants_streets(values):
         from .geo.streets import on_streets
 
-        streets = on_streets(bookings, vehicles, timetable, values, Stage(progress, 0.6, 1.0))
+        streets = on_streets(bookings, vehicles, timetable, values, Stage(progress, 0.4, 1.0))
         roads, bookings, timetable = streets.roads, streets.bookings, streets.timetable
         set_aside += streets.set_aside
         notes += streets.notes
     notes += [*_access_notes(bookings, timetable, settings), *_id_notes(bookings, vehicles)]
     problem = make_problem(bookings, vehicles, timetable, settings, roads)
-    return replace(problem, date=values["DATE"], set_aside=tuple(set_aside), notes=tuple(notes))
+    return replace(problem, date=requests.date, set_aside=tuple(set_aside), notes=tuple(notes))
 
 
-def _timetable(values: Values, progress: Progress) -> tuple[Timetable, Sequence[str]]:
-    if not values["GTFS"]:
+def _timetable(
+    values: Values, date: datetime.date | None, progress: Progress
+) -> tuple[Timetable, Sequence[str]]:
+    if not values.get("GTFS"):
         return Timetable(), ()
-    feed = read_gtfs(values["GTFS"], values["DATE"], progress)
+    feed = read_gtfs(values["GTFS"], date, progress)
     return feed.timetable, feed.notes
 
 

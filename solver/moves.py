@@ -6,10 +6,13 @@ on at once, and so does one bound for its depot, after any break. Move 0 leaves 
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from dataclasses import replace
 from itertools import accumulate
 
+from .day import Vehicle
 from .problem import Problem
-from .schedule import Route
+from .schedule import Route, Visit
 
 _TOLERANCE_S = 0.02
 
@@ -64,3 +67,14 @@ def drive_off_times(problem: Problem, route: Route) -> list[float]:
 def frozen_visits(problem: Problem, route: Route, now: float) -> int:
     """How many visits the van had made, or was driving towards, before `now`."""
     return sum(time < now for time in drive_off_times(problem, route)[:-1])
+
+
+def route_of(
+    problem: Problem, van: Vehicle, visits: Sequence[Visit], break_start: float | None = None
+) -> Route:
+    """The route that makes these visits, and is out for no longer than it must be."""
+    route = Route(van, tuple(visits), 0.0, 0.0, break_start)
+    drives, free = drive_times(problem, route), visits[-1].start + problem.service_s(visits[-1])
+    if break_start is not None and free - _TOLERANCE_S <= break_start < free + drives[-1]:
+        free = break_start + break_length(route)
+    return replace(route, leave=visits[0].start - drives[0], back=free + drives[-1])

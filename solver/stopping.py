@@ -33,7 +33,9 @@ class Watch:
 
     def __call__(self, fraction: float, message: str) -> None:
         if self._stopped:
-            self.noticed.set()
+            if not self.noticed.is_set():
+                self.noticed.set()
+                self._console.stopping()
             raise CancelledError(CANCELLED)
         self._console.progress(fraction, message)
 

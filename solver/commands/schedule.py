@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-from ..loading import load_problem
-from ..outputs.schedule_result import schedule_result
+from ..inputs.requests import read_requests
+from ..inputs.vehicles import read_vehicles
 from ..parameters import Values
-from ..progress import Progress, Stage
+from ..progress import Progress
 from ..result import Result
-from ..solve import solve
+from ..scheduling import schedule_day
 
 
 def run(values: Values, progress: Progress) -> Result:
-    problem = load_problem(values, Stage(progress, 0.0, 0.1))
-    schedule = solve(problem, Stage(progress, 0.1, 0.95))
-    progress(0.95, "Drawing the schedule")
-    return schedule_result(problem, schedule)
+    progress(0.0, "Reading the requests and the vans")
+    return schedule_day(read_requests(values), read_vehicles(values), values, progress)

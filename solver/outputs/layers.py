@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -31,7 +31,10 @@ UNDATED_DAY = datetime.date(2000, 1, 1)
 
 
 def schedule_tables(
-    problem: Problem, schedule: Schedule, baseline: Schedule | None = None
+    problem: Problem,
+    schedule: Schedule,
+    baseline: Schedule | None = None,
+    reasons: Callable[[Problem, Schedule], list[Unserved]] = explain,
 ) -> dict[str, gpd.GeoDataFrame]:
     """All of `tables.RESULT_TABLES`. `baseline` is the same day with vans only."""
     days, trips = van_days(problem, schedule), journeys(problem, schedule)
@@ -43,7 +46,7 @@ def schedule_tables(
         tables.VISITS: [row for day in days for row in _visits(problem, day)],
         tables.LEGS: [row for trip in trips for row in _legs(problem, trip, paths)],
         tables.TRANSFERS: [row for trip in trips for row in _transfers(problem, trip)],
-        tables.UNSERVED: _unserved(problem, [*explain(problem, schedule), *problem.set_aside]),
+        tables.UNSERVED: _unserved(problem, [*reasons(problem, schedule), *problem.set_aside]),
         tables.REQUESTS: _requests(problem, trips, plain_trips),
         tables.VEHICLES: _vehicles(problem, days),
     }
@@ -248,6 +251,8 @@ def _vehicles(problem: Problem, days: Sequence[VanDay]) -> list[Row]:
             "requests": day.requests,
             **_clocks(leave=day.halts[0].drive_off, back=day.halts[-1].arrive),
         }
+    for van in rows.keys() & (problem.replan.withdrawn if problem.replan else ()):
+        rows[van]["status"] = "withdrawn"
     return list(rows.values())
 
 
@@ -257,10 +262,11 @@ def _vehicle(vehicle: Vehicle) -> Row:
         "vehicle": vehicle.id,
         "seats": vehicle.seats,
         "chairs": vehicle.wheelchairs,
-        "max_hours": _amount(vehicle.max_duration_s, 3600),
-        "break_min": _amount(rest.length_s, 60) if rest else None,
+        "max_hours": None if vehicle.max_duration_s is None else vehicle.max_duration_s / 3600,
+        "break_min": rest.length_s / 60 if rest else None,
         "status": "idle",
         "geometry": point_shape(vehicle.depot),
         **dict.fromkeys(("hours", "km", "empty_km", "requests"), 0),
         **_clocks(start_time=vehicle.start, end_time=vehicle.end),
+        **(_clocks(break_from=rest.earliest, break_by=rest.latest) if rest else {}),
     }

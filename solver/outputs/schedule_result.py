@@ -8,30 +8,38 @@ from typing import Any
 
 import pandas as pd
 
+from ..inputs.wording import counted
 from ..measures import measure
 from ..problem import Problem
 from ..result import Result
 from ..schedule import Schedule
-from ..settings import KM_PER_MILE
 from ..tables import FORMAT
 from .layers import schedule_tables
-from .pages import counted
 from .report import schedule_report
+from .units import Units
 
 
 def schedule_result(
-    problem: Problem,
-    schedule: Schedule,
-    baseline: Schedule | None = None,
-    further_tables: Mapping[str, pd.DataFrame] | None = None,
+    problem: Problem, schedule: Schedule, baseline: Schedule | None = None
 ) -> Result:
     """`baseline` is the same day with vans only."""
-    tables = {**schedule_tables(problem, schedule, baseline), **(further_tables or {})}
+    return described(problem, schedule, schedule_tables(problem, schedule, baseline), baseline, {})
+
+
+def described(
+    problem: Problem,
+    schedule: Schedule,
+    tables: Mapping[str, pd.DataFrame],
+    baseline: Schedule | None,
+    further_summary: Mapping[str, Any],
+) -> Result:
+    """The result around tables that are already made."""
     summary = {
         "format": FORMAT,
         "date": problem.date.isoformat() if problem.date else None,
         **measure(problem, schedule),
         **({} if baseline is None else {"vans_only": measure(problem, baseline)}),
+        **further_summary,
         "settings": asdict(problem.settings) | {"seconds": problem.settings.time_limit_s},
         "notes": list(problem.notes),
     }
@@ -40,10 +48,9 @@ def schedule_result(
 
 
 def _headline(summary: Mapping[str, Any]) -> str:
-    units = summary["settings"]["units"]
-    distance = summary["van_km"] / (KM_PER_MILE if units == "miles" else 1)
+    distance = Units(summary["settings"]["units"]).text(summary["van_km"])
     return (
         f"Served {summary['served']:,} of {counted(summary['requests'], 'request')}, "
         f"{summary['by_bus']:,} of them by bus, with {counted(summary['vans'], 'van')}: "
-        f"{distance:,.1f} van {units} and {summary['rider_h']:,.1f} rider hours."
+        f"{distance} driven and {summary['rider_h']:,.1f} rider hours."
     )

@@ -2,9 +2,63 @@
 
 from __future__ import annotations
 
-from ..parameters import Algorithm
-from ..tables import SCHEDULE_TABLES
+from ..parameters import Algorithm, Kind, Parameter
+from ..tables import CHANGES, SCHEDULE_TABLES
 from ._scheduling import DAY_PARAMETERS
+
+BASELINE = Parameter(
+    "BASELINE",
+    "Compare with vans only",
+    "Also schedule the day without buses, so that the report can show what the buses save and "
+    "what they cost riders. This takes a quarter of the time to search.",
+    Kind.FLAG,
+)
+REPLANNING = (
+    Parameter(
+        "KEEP",
+        "Earlier schedule to keep",
+        "To replan: the folder of an earlier result for this day. Riders keep their rides, and as "
+        "few as possible are moved.",
+        Kind.RESULT,
+        advanced=True,
+    ),
+    Parameter(
+        "NOW",
+        "Time now",
+        "In a replan, nothing that began before this time changes. Leave it empty if the day has "
+        "not begun.",
+        Kind.CLOCK,
+        advanced=True,
+    ),
+    Parameter(
+        "CANCEL",
+        "Requests to cancel",
+        "Their ids, with commas between. A rider who is already under way stays.",
+        Kind.TEXT,
+        advanced=True,
+    ),
+    Parameter(
+        "WITHDRAW",
+        "Vans to take out",
+        "Their ids, with commas between. Such a van delivers those aboard, and takes nobody else.",
+        Kind.TEXT,
+        advanced=True,
+    ),
+    Parameter(
+        "PIN",
+        "Riders to pin to a van",
+        "Requests and their vans, such as R1=V3, R7=V2. R1= frees a rider again.",
+        Kind.TEXT,
+        advanced=True,
+    ),
+    Parameter(
+        "DOOR_TO_DOOR",
+        "Riders to keep off buses",
+        "The requests' ids, with commas between.",
+        Kind.TEXT,
+        advanced=True,
+    ),
+)
 
 ALGORITHM = Algorithm(
     "schedule",
@@ -12,6 +66,6 @@ ALGORITHM = Algorithm(
     "Schedule",
     "Schedules a day's requests on the vans, and puts a rider on a bus for part of the way where "
     "that is worth it. Every request is served, or listed with the reason why not.",
-    DAY_PARAMETERS,
-    SCHEDULE_TABLES,
+    (*DAY_PARAMETERS, BASELINE, *REPLANNING),
+    (*SCHEDULE_TABLES, CHANGES),
 )

@@ -1,0 +1,41 @@
+"""`evaluate`: a schedule made elsewhere, drawn, measured and checked."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import replace
+
+from ..evaluation import fleet_of, not_run, rebuild, require_actuals
+from ..inputs.requests import read_requests
+from ..inputs.vehicles import read_vehicles
+from ..inputs.wording import counted
+from ..loading import assemble_problem, with_points
+from ..outputs.faults import faults_table
+from ..outputs.layers import schedule_tables
+from ..outputs.schedule_result import described
+from ..parameters import Values
+from ..progress import Progress, Stage
+from ..result import Result
+from ..tables import FAULTS
+from ..verify import verify
+
+
+def run(values: Values, progress: Progress) -> Result:
+    progress(0.0, "Reading the trips")
+    requests = read_requests(values, needs_times=False)
+    require_actuals(requests)
+    requests = with_points(requests, values, Stage(progress, 0.1, 0.4))
+    fleet = read_vehicles(values) if values["VEHICLES"] else fleet_of(requests.bookings, values)
+    problem, schedule = rebuild(
+        assemble_problem(requests, fleet, values, Stage(progress, 0.4, 0.8))
+    )
+    progress(0.8, "Checking and drawing the schedule")
+    faults = verify(problem, schedule)
+    tables = schedule_tables(problem, schedule, reasons=not_run)
+    tables[FAULTS.name] = faults_table(problem, faults)
+    counts = {"faults": len(faults), "faults_by_rule": dict(Counter(f.rule for f in faults))}
+    result = described(problem, schedule, tables, None, counts)
+    verdict = (
+        f"Rules are broken {counted(len(faults), 'time')}." if faults else "No rule is broken."
+    )
+    return replace(result, headline=f"{result.headline} {verdict}")

@@ -1,0 +1,165 @@
+"""A schedule made elsewhere, rebuilt from each request's van and actual times."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import lru_cache
+
+from .day import Booking, Point, Unserved, Vehicle
+from .errors import InputError
+from .inputs.cells import is_blank
+from .inputs.clock import DAY_S, parse_clock
+from .inputs.columns import find_columns
+from .inputs.requests import RequestTable
+from .inputs.vehicles import Fleet, read_vehicles
+from .inputs.wording import counted, listed
+from .moves import drive_times, requests_aboard, route_of
+from .parameters import Values
+from .problem import Problem
+from .schedule import Route, Schedule, Visit
+
+# Each column, and the other headings by which it is known.
+ACTUALS = {
+    "vehicle": ("vehicle_id", "van", "van_id", "vehicle_no", "vehicle_number", "run", "run_id"),
+    "picked_up": ("actual_pickup", "actual_pickup_time", "pickup_actual"),
+    "set_down": ("dropped_off", "actual_dropoff", "actual_dropoff_time", "dropoff_actual"),
+}
+_LONGEST_OVERNIGHT_RIDE_S = 4 * 3600
+_ROWS_SHOWN = 20
+
+
+@lru_cache(maxsize=8)
+def _headings(others: tuple[str, ...]) -> list[str]:
+    """The heading of each of `ACTUALS`, or "" where there is none."""
+    found = (find_columns(others, (name, *also)) for name, also in ACTUALS.items())
+    return [headings[0] if headings else "" for headings in found]
+
+
+def _actuals(booking: Booking) -> list[str]:
+    cells = (booking.others.get(heading, "") for heading in _headings(tuple(booking.others)))
+    return ["" if is_blank(cell) else cell for cell in cells]
+
+
+def require_actuals(requests: RequestTable) -> None:
+    table = requests.table
+    for column, also in ACTUALS.items():
+        if table is not None and not find_columns(table.headings, (column, *also)):
+            raise table.missing(f"'{column}' column")
+
+
+def fleet_of(bookings: Sequence[Booking], values: Values) -> Fleet:
+    """The vans that the trips name, for when there is no table of vans."""
+    first_pickups: dict[str, Point | None] = {}
+    for _, van, booking in sorted(_rides(bookings), key=lambda ride: ride[0]):
+        first_pickups.setdefault(van, booking.origin)
+    vans = tuple(
+        replace(read_vehicles({**values, "VANS": 1, "DEPOT": depot}).vehicles[0], id=name)
+        for name, origin in sorted(first_pickups.items())
+        for depot in [values["DEPOT"] or origin]
+    )
+    where = "the depot" if values["DEPOT"] else "its first pickup"
+    note = (
+        f"With no table of vans, each was taken to have {counted(values['SEATS'], 'seat')} and "
+        f"{counted(values['WHEELCHAIRS'], 'wheelchair place')}, and to start and end at {where}."
+    )
+    return Fleet(vans, (note,))
+
+
+def was_run(booking: Booking) -> bool:
+    return all(_actuals(booking))
+
+
+def has_actuals(problem: Problem) -> bool:
+    return any(was_run(request.booking) for request in problem.requests)
+
+
+def rebuild(problem: Problem) -> tuple[Problem, Schedule]:
+    """The schedule as it was run, whatever rules it breaks, and the problem that it belongs to.
+
+    A van that is not in the fleet is taken to be like the fleet's last.
+    """
+    by_van = _visits_by_van(problem)
+    fleet = {van.id: van for van in problem.vehicles}
+    if strangers := [name for name in by_van if name not in fleet]:
+        if not fleet:
+            raise InputError("The table of vans is empty. Fill it in, or leave VEHICLES out.")
+        model = problem.vehicles[-1]
+        fleet |= {name: replace(model, id=name) for name in strangers}
+        note = f"Vans that are not in the fleet were taken to be like van {model.id}"
+        notes = (*problem.notes, f"{note}: {listed(strangers)}.")
+        problem = replace(problem, vehicles=tuple(fleet.values()), notes=notes)
+    routes = tuple(_route(problem, fleet[name], visits) for name, visits in by_van.items())
+    return problem, Schedule(routes, facts={"first_s": 0.0, "solve_s": 0.0, "cpu_s": 0.0})
+
+
+def not_run(problem: Problem, schedule: Schedule) -> list[Unserved]:
+    """The requests that lack a van or an actual time, such as no-shows."""
+    rows = []
+    for number in sorted(set(range(len(problem.requests))) - schedule.served):
+        request = problem.requests[number]
+        cells = zip(ACTUALS, _actuals(request.booking), strict=True)
+        empty = " or ".join(column for column, cell in cells if not cell)
+        detail = f"The row has no {empty}. Fill that in if the trip was made."
+        rows.append(Unserved(request.id, "not_run", detail, request.origin))
+    return rows
+
+
+def _rides(bookings: Iterable[Booking]) -> list[tuple[tuple[float, float], str, Booking]]:
+    """The actual times and the van of each trip that was run. Bad rows are reported together."""
+    rides, complaints = [], []
+    for booking in filter(was_run, bookings):
+        van, *times = _actuals(booking)
+        try:
+            rides.append((_ride_times(*times), van, booking))
+        except InputError as error:
+            complaints.append(f"Row {booking.row} (request {booking.id}): {error}")
+    if complaints:
+        lead = f"The actual times in {counted(len(complaints), 'row')} of REQUESTS cannot be used."
+        raise InputError("\n".join([lead, *complaints[:_ROWS_SHOWN]]))
+    return rides
+
+
+def _visits_by_van(problem: Problem) -> dict[str, list[Visit]]:
+    numbers = {request.id: number for number, request in enumerate(problem.requests)}
+    ranked: dict[str, list[tuple[float, int, Visit]]] = defaultdict(list)
+    for (up, down), van, booking in _rides(request.booking for request in problem.requests):
+        # At one time, riders get out before others get in, but never before they are in.
+        ranked[van].append((up, 1, Visit(numbers[booking.id], True, up)))
+        ranked[van].append((down, 0 if down > up else 2, Visit(numbers[booking.id], False, down)))
+    return {
+        van: [visit for *_, visit in sorted(visits, key=lambda entry: entry[:2])]
+        for van, visits in ranked.items()
+    }
+
+
+def _ride_times(picked_up: str, set_down: str) -> tuple[float, float]:
+    up, down = parse_clock(picked_up), parse_clock(set_down)
+    if down >= up:
+        return up, down
+    if 0 <= down + DAY_S - up <= _LONGEST_OVERNIGHT_RIDE_S:
+        return up, down + DAY_S
+    raise InputError(f"set_down ({set_down}) is before picked_up ({picked_up}). Correct either.")
+
+
+def _route(problem: Problem, van: Vehicle, visits: Sequence[Visit]) -> Route:
+    route = route_of(problem, van, visits)
+    return route_of(problem, van, visits, _first_chance_of_a_break(problem, route))
+
+
+def _first_chance_of_a_break(problem: Problem, route: Route) -> float | None:
+    """The records do not say when the driver rested: any long enough empty spell will do."""
+    rest = route.vehicle.driver_break
+    if rest is None:
+        return None
+    if route.back <= rest.latest and route.leave < rest.earliest + rest.length_s:
+        return max(route.back, rest.earliest)
+    free = [0.0, *(visit.start + problem.service_s(visit) for visit in route.visits)]
+    due = [*(visit.start for visit in route.visits), float("inf")]
+    moves = zip(free, due, drive_times(problem, route), requests_aboard(route), strict=True)
+    for since, until, drive, aboard in moves:
+        start = max(since, rest.earliest)
+        if not aboard and start <= min(rest.latest, until - drive - rest.length_s):
+            return start
+    return None

@@ -1,0 +1,92 @@
+"""Cancellations, withdrawals and pins, given as parameters so that no table need be edited."""
+
+from __future__ import annotations
+
+import csv
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from ..day import Booking
+from ..errors import InputError
+from ..parameters import Values
+
+
+@dataclass(frozen=True)
+class Edits:
+    """All by id. A result's summary keeps them, and a replan of that result starts from them."""
+
+    cancel: frozenset[str] = frozenset()
+    withdraw: frozenset[str] = frozenset()
+    door_to_door: frozenset[str] = frozenset()
+    pin: Mapping[str, str] = field(default_factory=dict)  # a request's van; "" frees it
+
+    @classmethod
+    def from_values(cls, values: Values) -> Edits:
+        ids = (_cells(values, name) for name in ("CANCEL", "WITHDRAW", "DOOR_TO_DOOR"))
+        cancel, withdraw, door_to_door = (frozenset(filter(None, cells)) for cells in ids)
+        return cls(cancel, withdraw, door_to_door, _pins(_cells(values, "PIN")))
+
+    @classmethod
+    def from_summary(cls, summary: Mapping[str, Any]) -> Edits:
+        kept = summary.get("edits", {})
+        cancel, withdraw, door_to_door = (
+            frozenset(kept.get(name, ())) for name in ("cancel", "withdraw", "door_to_door")
+        )
+        return cls(cancel, withdraw, door_to_door, kept.get("pin", {}))
+
+    def to_summary(self) -> dict[str, Any]:
+        return {
+            "cancel": sorted(self.cancel),
+            "withdraw": sorted(self.withdraw),
+            "door_to_door": sorted(self.door_to_door),
+            "pin": dict(self.pin),
+        }
+
+    def followed_by(self, later: Edits) -> Edits:
+        return Edits(
+            self.cancel | later.cancel,
+            self.withdraw | later.withdraw,
+            self.door_to_door | later.door_to_door,
+            {**self.pin, **later.pin},
+        )
+
+    def check(self, requests: Collection[str], vans: Collection[str]) -> None:
+        """Refuse an id that names nothing: a misspelt cancellation would still send a van."""
+        for parameter, given, known, what in (
+            ("CANCEL", self.cancel, requests, "request"),
+            ("DOOR_TO_DOOR", self.door_to_door, requests, "request"),
+            ("PIN", self.pin.keys(), requests, "request"),
+            ("PIN", filter(None, self.pin.values()), vans, "van"),
+            ("WITHDRAW", self.withdraw, vans, "van"),
+        ):
+            if unknown := sorted(name for name in given if name not in known):
+                raise InputError(
+                    f"{parameter} names the {what} '{unknown[0]}', and there is no {what} with "
+                    "that id. Correct it."
+                )
+
+    def pinned(self, booking: Booking) -> Booking:
+        return replace(
+            booking,
+            transfer=booking.transfer and booking.id not in self.door_to_door,
+            pin_van=self.pin.get(booking.id, booking.pin_van) or None,
+        )
+
+
+def _cells(values: Values, name: str) -> list[str]:
+    """A parameter read as a line of CSV, so that an id with a comma can be given in quotes."""
+    lines = (values.get(name) or "").splitlines()
+    try:
+        return [cell.strip() for row in csv.reader(lines, skipinitialspace=True) for cell in row]
+    except csv.Error as error:
+        raise InputError(f"{name} cannot be read. Give ids with commas between.") from error
+
+
+def _pins(cells: list[str]) -> dict[str, str]:
+    """From `R1=V3,R7=V2`, or from `R1,V3,R7,V2`, which also suits ids that hold an equals sign."""
+    if all(cell.count("=") == 1 and not cell.startswith("=") for cell in cells):
+        cells = [part.strip() for cell in cells for part in cell.split("=")]
+    if len(cells) % 2:
+        raise InputError("PIN needs a van for each request. Write it like R1=V3, R7=V2.")
+    return dict(zip(cells[::2], cells[1::2], strict=True))

@@ -1,0 +1,90 @@
+"""The part of an earlier schedule that can stand today."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection
+from dataclasses import replace
+
+from ..errors import InputError
+from ..inputs.clock import clock_text
+from ..moves import route_of
+from ..problem import Problem, Replan
+from ..schedule import Route, Schedule, Visit
+from ..verify import verify
+from .earlier import Tables, earlier_schedule, finished_vans, under_way
+
+
+def make_replan(problem: Problem, tables: Tables, now: float, withdrawn: Collection[str]) -> Replan:
+    """Journeys that have begun are kept. Others are kept while they still obey today's rules."""
+    numbers = {request.id: number for number, request in enumerate(problem.requests)}
+    schedule, begun_ids = earlier_schedule(problem, tables), under_way(tables, now)
+    if lost := sorted(name for name in begun_ids if numbers.get(name) not in schedule.served):
+        raise InputError(
+            f"Request {lost[0]} set out before {clock_text(now)}, but its bus or one of its places "
+            "is missing from today's inputs. Give the timetable and streets of the earlier run."
+        )
+    begun = {numbers[name] for name in begun_ids}
+    schedule = _without_journeys(problem, schedule, _riders_of(schedule, withdrawn) - begun)
+    schedule = _within_the_rules(problem, schedule, begun, now)
+    return Replan(
+        _without_rides_to_come(problem, schedule, withdrawn, now),
+        now,
+        withdrawn=frozenset(withdrawn),
+        finished=frozenset(finished_vans(tables, now)),
+        promised=frozenset(numbers[name] for name in tables["legs"]["request"] if name in numbers),
+    )
+
+
+def _riders_of(schedule: Schedule, vans: Collection[str | None]) -> set[int]:
+    routes = (route for route in schedule.routes if route.vehicle.id in vans)
+    return {visit.request for route in routes for visit in route.visits}
+
+
+def _within_the_rules(
+    problem: Problem, schedule: Schedule, begun: set[int], now: float
+) -> Schedule:
+    """Take out the journeys that a changed booking, van or setting has made invalid."""
+    while faults := verify(problem, schedule):
+        named = {fault.request for fault in faults}
+        blamed = {n for n in schedule.served - begun if problem.requests[n].id in named}
+        blamed = blamed or _riders_of(schedule, {fault.vehicle for fault in faults}) - begun
+        if not blamed:
+            raise InputError(
+                f"What was under way at {clock_text(now)} breaks today's rules. {faults[0]} Give "
+                "the vans and settings of the earlier run; to take a van out, use WITHDRAW."
+            )
+        schedule = _without_journeys(problem, schedule, blamed)
+    return schedule
+
+
+def _without_journeys(problem: Problem, schedule: Schedule, requests: set[int]) -> Schedule:
+    bus_rides = {r: ride for r, ride in schedule.bus_rides.items() if r not in requests}
+    kept = _keeping(problem, schedule, lambda _, visit: visit.request not in requests)
+    return replace(kept, bus_rides=bus_rides)
+
+
+def _without_rides_to_come(
+    problem: Problem, schedule: Schedule, withdrawn: Collection[str], now: float
+) -> Schedule:
+    """A withdrawn van delivers those aboard. Riders whom it was to meet at a stop need another."""
+
+    def stays(route: Route, visit: Visit) -> bool:
+        if route.vehicle.id not in withdrawn:
+            return True
+        own = [other for other in route.visits if other.request == visit.request]
+        return own[own.index(visit) - (not visit.is_pickup)].start < now
+
+    return _keeping(problem, schedule, stays)
+
+
+def _keeping(
+    problem: Problem, schedule: Schedule, stays: Callable[[Route, Visit], bool]
+) -> Schedule:
+    routes = []
+    for route in schedule.routes:
+        visits = tuple(visit for visit in route.visits if stays(route, visit))
+        if visits == route.visits:
+            routes.append(route)
+        elif visits:
+            routes.append(route_of(problem, route.vehicle, visits, route.break_start))
+    return replace(schedule, routes=tuple(routes))

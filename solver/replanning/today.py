@@ -1,0 +1,100 @@
+"""Today's problem: the tables, with the planner's edits and what an earlier result has begun."""
+
+from __future__ import annotations
+
+import datetime
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ..day import Booking, Unserved
+from ..errors import InputError
+from ..inputs.clock import clock_text
+from ..inputs.requests import RequestTable
+from ..inputs.vehicles import Fleet
+from ..loading import assemble_problem, with_points
+from ..outputs.stored import StoredResult, read_schedule
+from ..parameters import Values
+from ..problem import Problem
+from ..progress import Progress, Stage
+from .earlier import earlier_bookings, earlier_vehicles, under_way
+from .edits import Edits
+from .keeping import make_replan
+
+
+@dataclass(frozen=True)
+class Today:
+    problem: Problem
+    earlier: StoredResult | None
+    summary: Mapping[str, Any]  # what a later replan needs to know of this one
+
+
+def load_today(requests: RequestTable, fleet: Fleet, values: Values, progress: Progress) -> Today:
+    earlier, edits = _earlier_result(values, requests.date), Edits.from_values(values)
+    requests = with_points(requests, values, Stage(progress, 0.0, 0.3))
+    progress = Stage(progress, 0.3, 1.0)
+    request_ids = {*(b.id for b in requests.bookings), *(u.request for u in requests.set_aside)}
+    van_ids = {van.id for van in fleet.vehicles}
+    if earlier is None:
+        edits.check(request_ids, van_ids)
+        vans = tuple(van for van in fleet.vehicles if van.id not in edits.withdraw)
+        requests, fleet = _edited(requests, edits, {}), replace(fleet, vehicles=vans)
+        problem = assemble_problem(requests, fleet, values, progress)
+        return Today(problem, None, {"edits": edits.to_summary()})
+
+    tables, now = earlier.tables, values["NOW"] or 0.0
+    bookings, old_vans = earlier_bookings(tables), earlier_vehicles(tables)
+    edits.check(request_ids | bookings.keys(), van_ids | old_vans.keys())
+    edits = Edits.from_summary(earlier.summary).followed_by(edits)
+    begun = under_way(tables, now)
+    requests = _edited(requests, edits, {name: b for name, b in bookings.items() if name in begun})
+    # A van that has left the table is withdrawn, unless ADD_VANS had added it.
+    statuses = tables["vehicles"].set_index("vehicle")["status"]
+    added = {*statuses.index[statuses == "added"], *earlier.summary.get("added_vans", ())} - van_ids
+    gone = [van for name, van in old_vans.items() if name not in van_ids]
+    withdrawn = edits.withdraw | ({van.id for van in gone} - added)
+    fleet = replace(fleet, vehicles=(*gone, *fleet.vehicles))
+    problem = assemble_problem(requests, fleet, values, progress)
+    problem = replace(problem, replan=make_replan(problem, tables, now, withdrawn))
+    summary = {"now": clock_text(now), "edits": edits.to_summary(), "added_vans": sorted(added)}
+    return Today(problem, earlier, summary)
+
+
+def _earlier_result(values: Values, today: datetime.date | None) -> StoredResult | None:
+    if values["KEEP"] is None:
+        if values["NOW"] is not None:
+            raise InputError("NOW is for replanning. Give the earlier result as KEEP as well.")
+        return None
+    if values["METHOD"] != "search":
+        raise InputError("Only the 'search' method can replan. Choose it, or leave KEEP empty.")
+    earlier = read_schedule(values["KEEP"])
+    then = earlier.summary.get("date")
+    if then and today and then != today.isoformat():
+        raise InputError(f"KEEP is a schedule for {then}, but DATE is {today}. Change either.")
+    return earlier
+
+
+def _edited(requests: RequestTable, edits: Edits, begun: Mapping[str, Booking]) -> RequestTable:
+    """A booking that has `begun` stays as it was, whatever the table and the edits now say."""
+    wanted = {b.id: edits.pinned(b) for b in requests.bookings if b.id not in edits.cancel}
+    cancelled = [
+        Unserved(booking.id, "cancelled", "The request was cancelled.", booking.origin)
+        for booking in requests.bookings
+        if booking.id in edits.cancel
+    ]
+    notes = list(requests.notes)
+    if late := [name for name, booking in begun.items() if _differs(booking, wanted.get(name))]:
+        notes.append(
+            "These requests had already begun, so they stay as they were and are not cancelled "
+            f"or changed: {', '.join(late)}."
+        )
+    return replace(
+        requests,
+        bookings=tuple({**wanted, **begun}.values()),
+        set_aside=tuple(u for u in (*requests.set_aside, *cancelled) if u.request not in begun),
+        notes=tuple(notes),
+    )
+
+
+def _differs(old: Booking, new: Booking | None) -> bool:
+    return new is None or replace(new, row=None) != old

@@ -1,0 +1,61 @@
+"""The whole of `schedule`, from tables that have been read to a result."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from .inputs.requests import RequestTable
+from .inputs.vehicles import Fleet
+from .outputs.layers import schedule_tables
+from .outputs.schedule_result import described
+from .parameters import Values
+from .problem import Problem
+from .progress import Progress, Stage
+from .replanning.changes import changes_table
+from .replanning.today import load_today
+from .result import Result
+from .schedule import Schedule
+from .solve import solve
+from .tables import CHANGES
+
+# A day without buses is much the easier to solve, so the smaller share of the time is fair to it.
+_BASELINE_SHARE = 0.25
+
+
+def schedule_day(
+    requests: RequestTable, fleet: Fleet, values: Values, progress: Progress
+) -> Result:
+    today = load_today(requests, fleet, values, Stage(progress, 0.0, 0.1))
+    problem, solving = today.problem, Stage(progress, 0.1, 0.95)
+    if values["BASELINE"] and problem.replan is None and _buses_may_matter(problem):
+        schedule, baseline = _with_baseline(problem, solving)
+    else:
+        schedule, baseline = solve(problem, solving), None
+    progress(0.95, "Drawing the schedule")
+    tables = schedule_tables(problem, schedule, baseline)
+    tables[CHANGES.name] = changes_table(today.earlier.tables if today.earlier else None, tables)
+    return described(problem, schedule, tables, baseline, today.summary)
+
+
+def _buses_may_matter(problem: Problem) -> bool:
+    anyone_may = any(request.booking.transfer for request in problem.requests)
+    return anyone_may and bool(problem.timetable.trips)
+
+
+def _with_baseline(problem: Problem, progress: Progress) -> tuple[Schedule, Schedule]:
+    """The schedule, and the same day with vans only. The two share the time limit."""
+    main = 1 - _BASELINE_SHARE
+    schedule = solve(_given_share(problem, main), Stage(progress, 0.0, main))
+    if not schedule.bus_rides:
+        return schedule, schedule
+
+    def comparing(fraction: float, message: str) -> None:
+        Stage(progress, main, 1.0)(fraction, f"With vans only, for comparison: {message}")
+
+    return schedule, solve(_given_share(problem.without_buses(), _BASELINE_SHARE), comparing)
+
+
+def _given_share(problem: Problem, share: float) -> Problem:
+    limit_s = problem.settings.time_limit_s
+    seconds = None if limit_s is None else share * limit_s
+    return replace(problem, settings=replace(problem.settings, seconds=seconds))
