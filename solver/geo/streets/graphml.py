@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from itertools import pairwise
 from typing import Any
 from xml.etree.ElementTree import ParseError  # nosec B405: only the exception class
@@ -46,14 +46,14 @@ def _load(source: Source) -> Any:
 
 def _moves(graph: Any, source: Source, progress: Progress) -> Moves:
     # A vertex is a node, or a bend that both directions of one street share.
-    numbers: dict[tuple[Hashable, tuple[float, ...]], int] = {}
+    numbers: dict[tuple[str, tuple[float, ...]], int] = {}
     steps: list[tuple[int, int, int]] = []  # tail, head, edge
     edges = [edge for edge in _directed_edges(graph) if rules.is_open(_tags(edge[2]))]
     for edge, (u, v, data) in enumerate(edges):
         if edge % _EDGES_BETWEEN_REPORTS == 0:
             progress(edge / len(edges), f"Building the streets of {source.name}")
         start, end = ((graph.nodes[n]["x"], graph.nodes[n]["y"]) for n in (u, v))
-        bends = [(frozenset((u, v)), bend) for bend in _bends(data, start, end)]
+        bends = [(repr(sorted((u, v))), bend) for bend in _bends(data, start, end)]
         own = [numbers.setdefault(key, len(numbers)) for key in ((u, start), *bends, (v, end))]
         steps += [(tail, head, edge) for tail, head in pairwise(own)]
         check_vertices(len(numbers), source.name)

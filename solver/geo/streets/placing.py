@@ -11,11 +11,11 @@ import numpy as np
 
 from ...day import Booking, Point, Unserved, Vehicle
 from ...errors import InputError
-from ...inputs.wording import counted, listed
+from ...inputs.wording import counted, length_text, listed
 from ...parameters import Values
 from ...progress import Progress
 from ...transit.timetable import Timetable
-from .roads import StreetRoads, length_text, open_streets
+from .roads import StreetRoads, open_streets
 from .size import check_places
 
 OFF_STREET = "off_street"

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...day import Point
 from ...errors import InputError
+from ...inputs.wording import length_text
 from ...parameters import Parameter, Values
 from ...progress import Progress, Stage, silent
 from ...specs._streets import SLOWNESS, STREET_TOLERANCE, STREETS
@@ -45,13 +46,19 @@ class StreetRoads:
 
     def check_some_near(self, snapped: Snapped) -> None:
         """Streets that no place is near are the wrong file, or in the wrong CRS."""
-        if len(snapped.offset_m) and not snapped.on_street.any():
-            raise InputError(
-                f"No place is near the streets of {self.name}: the nearest is "
-                f"{length_text(snapped.offset_m.min())} from them. Check that they cover the "
-                "service area, and that each layer has the right CRS. If so, raise "
-                f"STREET_TOLERANCE from {self.kerbs.tolerance_m:g} m."
-            )
+        if not len(snapped.points) or snapped.on_street.any():
+            return
+        remedy = (
+            "Check that they cover the service area, and that each layer has the right CRS. If "
+            f"so, raise STREET_TOLERANCE from {self.kerbs.tolerance_m:g} m."
+        )
+        swapped = snapped.points[np.abs(snapped.points[:, 0]) <= 90, ::-1]
+        if len(swapped) and self.kerbs.snap(swapped).on_street.any():
+            remedy = "Longitude and latitude seem to be swapped in one of the files."
+        raise InputError(
+            f"No place is near the streets of {self.name}: the nearest is "
+            f"{length_text(snapped.offset_m.min())} from them. {remedy}"
+        )
 
 
 def open_streets(places: Sequence[Point], values: Values, progress: Progress) -> StreetRoads:
@@ -90,10 +97,6 @@ def compile_kernels() -> None:
     moves = Moves(_array(ends), there, 1 - there, np.full(2, 30.0), np.ones(2, bool))
     kerbs = Kerbs(prepare(moves, "a street", silent), _array(ends), 1.0)
     StreetRoads("a street", kerbs).between(ends).paths([(0, 1)])
-
-
-def length_text(metres: float) -> str:
-    return f"{metres:,.0f} m" if metres < 1000 else f"{metres / 1000:,.1f} km"
 
 
 def _array(places: Sequence[Point]) -> Floats:

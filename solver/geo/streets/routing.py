@@ -64,7 +64,7 @@ class Router:
     def _descent(self, anchors: NDArray[np.void]) -> Descent:
         state = new_climb(self._down, len(anchors))
         climb(self._down, state, anchors)
-        above = state.reached[: state.count[0]]
+        above = state.reached[: state.filled[0]]
         slot = np.full(len(self.network.points), NONE, np.int32)
         slot[above[np.argsort(-self.network.rank[above])]] = np.arange(len(above))
         heads = slot[self.network.arcs["head"][self._down.numbers]]

@@ -43,7 +43,7 @@ class Climb(NamedTuple):
     km: Floats
     via: Numbers  # the last arc; NONE at an end of the anchor's segment
     reached: Numbers
-    count: NDArray[np.int64]  # one element: how many of `reached` are filled
+    filled: NDArray[np.int64]  # one element: how much of `reached` is in use
     heap: Heap
 
 
@@ -86,8 +86,8 @@ def _along(anchor: np.void, begin: float, end: float) -> tuple[float, float]:
 def _offer(state: Climb, vertex: int, seconds: float, km: float, via: int) -> None:
     if seconds < state.seconds[vertex]:
         if state.seconds[vertex] == np.inf:
-            state.reached[state.count[0]] = vertex
-            state.count[0] += 1
+            state.reached[state.filled[0]] = vertex
+            state.filled[0] += 1
         state.seconds[vertex], state.km[vertex], state.via[vertex] = seconds, km, via
         push(state.heap, seconds, vertex)
 
@@ -95,9 +95,9 @@ def _offer(state: Climb, vertex: int, seconds: float, km: float, via: int) -> No
 @kernel
 def climb(ladder: Ladder, state: Climb, anchors: NDArray[np.void]) -> None:
     """Forget the last search, and reach every vertex above the anchors."""
-    for i in range(state.count[0]):
+    for i in range(state.filled[0]):
         state.seconds[state.reached[i]] = np.inf
-    state.count[0] = 0
+    state.filled[0] = 0
     for i in range(len(anchors)):
         anchor = anchors[i]
         if anchor["segment"] == NONE:
@@ -134,7 +134,7 @@ def fill_rows(
         climb(up, state, origins[row : row + 1])
         for slot in range(descent.slots):
             labels[slot, 0] = np.inf
-        for i in range(state.count[0]):
+        for i in range(state.filled[0]):
             vertex = state.reached[i]
             slot = descent.slot[vertex]
             if slot != NONE:
@@ -180,7 +180,7 @@ def trace(
     Return how many there are. The far end of `path` serves as the stack of arcs still to unpack.
     """
     best, summit = _direct(ends[0], ends[1])[0], NONE
-    for i in range(out.count[0]):
+    for i in range(out.filled[0]):
         vertex = out.reached[i]
         if out.seconds[vertex] + back.seconds[vertex] < best:
             best, summit = out.seconds[vertex] + back.seconds[vertex], vertex

@@ -33,6 +33,7 @@ _NETWORKS_KEPT = 12
 def load_network(source: Source, values: Values, progress: Progress) -> Network:
     """Content decides what is reused, not names or dates: a planner's edit always counts."""
     reading = Stage(progress, 0, 0.8)
+    read: Callable[[], Moves]
     if source.path.name.lower().endswith((*_OSM_ENDINGS, ".graphml")):
         content, read = _file_digest(source), partial(_read_file, source, reading)
     else:
@@ -71,7 +72,8 @@ def _read_file(source: Source, progress: Progress) -> Moves:
 
 def _layer(source: Source, values: Values, progress: Progress) -> tuple[bytes, Callable[[], Moves]]:
     message = f"Reading {source.name}"
-    lines = wait_for(lambda: read_lines(read_table(source), values), progress, message)
+    read = partial(read_table, source, crs=values.get("CRS"))
+    lines = wait_for(lambda: read_lines(read(), values), progress, message)
     rule = values.get("JUNCTIONS") or "auto"
     digest = hashlib.sha256(repr((rule, source.name, lines.notes)).encode())
     for part in lines:
