@@ -29,8 +29,8 @@ def run(values: Values, progress: Progress) -> Result:
     ids, placed = np.array(given.ids, object), given.is_placed
     if len(ids) > limits.MAX_DISTANCE_POINTS:
         raise InputError(
-            f"{given.fields.table.name} has {len(ids):,} points, which make {len(ids) ** 2:,} rows. The "
-            f"limit is {limits.MAX_DISTANCE_POINTS:,} points: select fewer."
+            f"{given.fields.table.name} has {len(ids):,} points, which make {len(ids) ** 2:,} "
+            f"rows. The limit is {limits.MAX_DISTANCE_POINTS:,} points: select fewer."
         )
     notes = list(given.fields.all_notes())
     if not placed.all():

@@ -117,12 +117,13 @@ def _fetch(url: str, query: str, progress: Progress) -> bytes:
 
 
 def _post(url: str, query: str) -> tuple[int, bytes]:
+    patience_s = 1.1 * TIMEOUT_S  # the server should be the first to give up, and say why
     deadline = time.monotonic() + 5 * TIMEOUT_S
     with requests.post(
         f"{url}/interpreter",
         data={"data": query},
         headers={"User-Agent": "RideRelay (QGIS plugin)"},
-        timeout=TIMEOUT_S + min(TIMEOUT_S, 20),
+        timeout=patience_s,
         stream=True,
     ) as reply:
         body = bytearray()

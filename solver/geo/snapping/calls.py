@@ -1,0 +1,171 @@
+"""Which of a line's passes are calls. Being near is not enough: the stop may be another's."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from .lines import BusLine
+from .passes import FAR, KERB, Pass
+
+_PARALLEL = 0.7  # the cosine of 45 degrees
+_CLEARLY_NEARER_M = 10.0
+_ONE_PLACE_M = 100.0  # stops this close along a line serve the same corner
+_SHARED_BY_TWO_DIRECTIONS = 0.6  # of each line's stops
+
+# For each stop, the passes of every line, by the line's number.
+_ByStop = Mapping[int, Sequence[tuple[int, Pass]]]
+
+
+@dataclass(frozen=True, eq=False)
+class CalledLine:
+    line: BusLine
+    calls: tuple[Pass, ...]  # in the direction drawn
+    both_ways: bool  # its buses also run against that direction
+
+    def pattern(self, backwards: bool) -> list[Pass]:
+        """The calls of one direction. Of two stops that face each other, each has its own."""
+        calls = list(self.calls)
+        if backwards:
+            end = float(self.line.along_m[-1])
+            calls = [
+                Pass(call.stop, end - call.along_m, call.offset_m, -call.side, -call.heading)
+                for call in reversed(calls)
+            ]
+        if not self.both_ways:
+            return calls
+        return [call for call in calls if call.side != FAR or not _has_twin(call, calls)]
+
+
+def choose_calls(
+    lines: Sequence[BusLine], passes: Sequence[Sequence[Pass]], stated: set[int]
+) -> list[CalledLine]:
+    """`stated` holds the stops that name their lines, which no other line can take from them."""
+    opposites = _opposite_directions(lines, passes)
+    passes = [_best_of_repeats(own, line) for own, line in zip(passes, lines, strict=True)]
+    by_stop = _by_stop(passes)
+    called = []
+    for number, line in enumerate(lines):
+        oneway = line.oneway
+        if oneway is None:
+            oneway = line.returns_to_start or bool(opposites[number])
+        own = passes[number]
+        calls = [
+            one
+            for one in own
+            if one.stop in stated
+            or not _is_anothers(one, own, by_stop[one.stop], number, opposites[number], oneway)
+        ]
+        called.append(CalledLine(line, tuple(_without_stutter(calls)), not oneway))
+    return called
+
+
+def _by_stop(passes: Sequence[Sequence[Pass]]) -> _ByStop:
+    by_stop = defaultdict(list)
+    for number, own in enumerate(passes):
+        for one in own:
+            by_stop[one.stop].append((number, one))
+    return by_stop
+
+
+def _opposite_directions(
+    lines: Sequence[BusLine], passes: Sequence[Sequence[Pass]]
+) -> list[set[int]]:
+    """For each line, those that draw the other direction of its route."""
+    met: dict[tuple[int, int], set[int]] = defaultdict(set)
+    for stop, found in _by_stop(passes).items():
+        for a, one in found:
+            for b, other in found:
+                if a != b and one.alignment(other) < -_PARALLEL:
+                    met[a, b].add(stop)
+    counts = [len({one.stop for one in own}) for own in passes]
+    opposites: list[set[int]] = [set() for _ in lines]
+    for (a, b), stops in met.items():
+        if lines[a].route and lines[b].route:
+            is_opposite = lines[a].route == lines[b].route
+        else:
+            is_opposite = len(stops) >= _SHARED_BY_TWO_DIRECTIONS * max(counts[a], counts[b])
+        if is_opposite and False not in (lines[a].oneway, lines[b].oneway):
+            opposites[a].add(b)
+    return opposites
+
+
+def _best_of_repeats(passes: Sequence[Pass], line: BusLine) -> list[Pass]:
+    """A line that comes by a stop again calls again, unless it is then across the street."""
+    of_stop = defaultdict(list)
+    for one in passes:
+        of_stop[one.stop].append(one)
+    # Where a street that is driven both ways has all its stops on one side, they serve both.
+    sides = {tuple(one.side for one in own) for own in of_stop.values()}
+    sides_matter = {(KERB, FAR), (FAR, KERB)} <= sides or any(
+        one.side == FAR and _has_twin(one, passes) for one in passes
+    )
+
+    def is_call(one: Pass) -> bool:
+        others = of_stop[one.stop]
+        if _is_terminus(one, passes, line):
+            return True
+        if sides_matter:
+            return one.cost_m <= min(other.cost_m for other in others) + _CLEARLY_NEARER_M
+        return one.offset_m <= min(other.offset_m for other in others) + _CLEARLY_NEARER_M
+
+    return list(filter(is_call, passes))
+
+
+def _is_terminus(one: Pass, passes: Sequence[Pass], line: BusLine) -> bool:
+    """Is this the stop nearest to an end of the line, and at that end?"""
+    for end in (0.0, float(line.along_m[-1])):
+        there = [other for other in passes if abs(other.along_m - end) <= _CLEARLY_NEARER_M]
+        if one in there and one == min(there, key=lambda other: other.cost_m):
+            return True
+    return False
+
+
+def _is_anothers(
+    one: Pass,
+    own: Sequence[Pass],
+    rivals: Sequence[tuple[int, Pass]],
+    number: int,
+    opposites: set[int],
+    oneway: bool,
+) -> bool:
+    """Does the stop belong to the other direction, or to a line on the cross street?"""
+    for line, rival in rivals:
+        if line == number or rival.cost_m >= one.cost_m:  # so each stop keeps its best line
+            continue
+        faces = one.side == FAR and rival.side == KERB and one.alignment(rival) < -_PARALLEL
+        if faces and oneway and (line in opposites or _has_twin(one, own)):
+            return True
+        is_nearer = rival.offset_m + _CLEARLY_NEARER_M < one.offset_m
+        if is_nearer and (line in opposites or _has_nearer_stop(one, own)):
+            return True
+    return False
+
+
+def _neighbours(one: Pass, passes: Sequence[Pass]) -> list[Pass]:
+    return [
+        other
+        for other in passes
+        if other.stop != one.stop and abs(other.along_m - one.along_m) <= _ONE_PLACE_M
+    ]
+
+
+def _has_twin(one: Pass, passes: Sequence[Pass]) -> bool:
+    return any(other.side == KERB for other in _neighbours(one, passes))
+
+
+def _has_nearer_stop(one: Pass, passes: Sequence[Pass]) -> bool:
+    near = _neighbours(one, passes)
+    return any(other.offset_m + _CLEARLY_NEARER_M < one.offset_m for other in near)
+
+
+def _without_stutter(calls: Sequence[Pass]) -> list[Pass]:
+    """A bus that turns round just past a stop calls there once."""
+    kept: list[Pass] = []
+    for call in calls:
+        if kept and kept[-1].stop == call.stop:
+            kept[-1] = min(kept[-1], call, key=lambda one: one.cost_m)
+        else:
+            kept.append(call)
+    return kept

@@ -1,0 +1,1 @@
+"""A GTFS feed for bus lines that a planner has drawn, from their headways or a timetable."""

@@ -1,0 +1,217 @@
+"""Trips from a timetable: a row for each call, a row for each trip, or a column for each trip."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ...errors import InputError
+from ...geo.linear_referencing import locate_in_order
+from ...geo.snapping.calls import CalledLine
+from ...geo.snapping.snap import Snapped
+from ...geo.travel import Floats
+from ...inputs.cells import parse_number
+from ...inputs.clock import DAY_S
+from ...inputs.columns import Spellings
+from ...inputs.fields import Fields
+from ...inputs.named_points import NamedPoints
+from ...inputs.times import read_times
+from ...inputs.wording import length_text
+from .trips import SketchTrip
+
+TIMETABLE_SPELLINGS: Spellings = {
+    "line": ("line_id", "shape_id", "route", "route_id"),
+    "trip": ("trip_id", "run", "bus", "journey"),
+    "stop": ("stop_id", "stop_name", "timepoint"),
+    "time": ("departure_time", "depart", "departure", "departs"),
+    "arrive": ("arrival_time", "arrival", "arrives"),
+    "seq": ("stop_sequence", "sequence", "order"),
+}
+_SAME_STOP_M = 30.0  # an untimed stop this near to a timed one is its twin across the street
+
+
+class _Time(NamedTuple):
+    position: int  # of its row
+    stop: int
+    arrive: float
+    depart: float
+
+
+class _Fit(NamedTuple):
+    """Where a trip's timed stops lie along a line, in one direction."""
+
+    called: CalledLine
+    backwards: bool
+    along_m: Floats
+    offset_m: Floats
+
+
+def timetabled_trips(
+    fields: Fields, stops: NamedPoints, snapped: Snapped, tolerance_m: float
+) -> list[SketchTrip]:
+    """Stops of a line that its timetable never names are called at on the way, by distance."""
+    fit = cache(lambda line, own: _best_fit(lines_called(line, snapped), snapped.xy[list(own)]))
+    fitted = []
+    for name, times in _read_trips(fields, _StopNames(stops)):
+        line = fields.texts("line")[times[0].position]
+        if not lines_called(line, snapped):
+            fields.fault(times[0].position, f"No line is called '{line}'.")
+        elif any(b.arrive < a.depart or a.depart < a.arrive for a, b in pairwise(times)):
+            fields.fault(times[0].position, f"Trip '{name}' goes back in time. Correct its times.")
+        elif (found := fit(line, tuple(t.stop for t in times))).offset_m.max() > tolerance_m:
+            worst = times[found.offset_m.argmax()]
+            fields.fault(
+                worst.position,
+                f"Stop '{stops.ids[worst.stop]}' is {length_text(found.offset_m.max())} from where "
+                f"line {found.called.line.id} would be at its time. Check its place and its time.",
+            )
+        else:
+            fitted.append((name, times, found))
+    fields.refuse_faults()
+    timed = defaultdict(set)
+    for _, times, found in fitted:
+        timed[found.called].update(time.stop for time in times)
+    return [_trip(name, times, found, timed[found.called]) for name, times, found in fitted]
+
+
+def lines_called(name: str, snapped: Snapped) -> list[CalledLine]:
+    """By its id or its route. With no name, any line."""
+    return [one for one in snapped.lines if not name or name.lower() in one.line.names]
+
+
+class _StopNames:
+    """A timetable may call a stop by its id, or by its name."""
+
+    def __init__(self, stops: NamedPoints) -> None:
+        placed = np.flatnonzero(stops.is_placed).tolist()
+        names = stops.fields.texts("name")
+        self._numbers = {names[i].casefold(): i for i in reversed(placed) if names[i]}
+        self._numbers.update({stops.ids[i].casefold(): i for i in placed})
+        self._numbers.update({stops.ids[i]: i for i in placed})
+
+    def find(self, text: str) -> int | None:
+        return self._numbers.get(text, self._numbers.get(text.casefold()))
+
+    def parse(self, text: str) -> int:
+        if (number := self.find(text)) is None:
+            raise InputError(f"'{text}' is not the id or the name of a stop that has a place.")
+        return number
+
+
+def _read_trips(fields: Fields, names: _StopNames) -> Iterator[tuple[str, list[_Time]]]:
+    """Each trip's name, and its times in order."""
+    if "stop" in fields and ("time" in fields or "arrive" in fields):
+        trips = _row_for_each_call(fields, names)
+    elif "stop" in fields:
+        trips = _column_for_each_trip(fields, names)
+    else:
+        trips = _row_for_each_trip(fields, names)
+    fields.refuse_faults()
+    if not any(len(times) > 1 for times in trips.values()):
+        raise fields.table.missing(
+            "trip with times at two stops",
+            "Give the columns line, trip, stop_id and time; or a column for each stop; or the "
+            "columns line, first_bus, last_bus and headway.",
+        )
+    is_numbered = "seq" in fields and "trip" in fields
+    for (_, name), times in trips.items():
+        if len(times) > 1:
+            times = _past_midnight(times)
+            yield name, times if is_numbered else sorted(times, key=lambda time: time.depart)
+        elif times:
+            fields.note(f"left out trip '{name}', which has a time at one stop only.")
+
+
+_Trips = Mapping[tuple[str, str], list[_Time]]  # by line and trip
+
+
+def _row_for_each_call(fields: Fields, names: _StopNames) -> _Trips:
+    if "trip" not in fields:
+        raise fields.table.missing("'trip' column", "Add one, to say which rows are one bus.")
+    stops, order = fields.read("stop", names.parse), fields.read("seq", parse_number)
+    arrivals, departures = read_times(fields, "arrive"), read_times(fields, "time")
+    trips = defaultdict(list)
+    for i in sorted(range(len(stops)), key=lambda i: order[i] or 0):
+        known = [time for time in (arrivals[i], departures[i]) if time is not None]
+        if known and (stop := stops[i]) is not None:
+            key = fields.texts("line")[i], fields.texts("trip")[i]
+            trips[key].append(_Time(i, stop, known[0], known[-1]))
+    return trips
+
+
+def _column_for_each_trip(fields: Fields, names: _StopNames) -> _Trips:
+    stops, trips = fields.read("stop", names.parse), defaultdict(list)
+    for heading in _time_columns(fields):
+        for i, time in enumerate(_times(fields, heading)):
+            if time is not None and (stop := stops[i]) is not None:
+                trips[fields.texts("line")[i], heading].append(_Time(i, stop, time, time))
+    return trips
+
+
+def _row_for_each_trip(fields: Fields, names: _StopNames) -> _Trips:
+    trips = defaultdict(list)
+    for heading in _time_columns(fields):
+        # A loop's timetable heads its first and its last column with the same stop.
+        if (stop := names.find(heading.removesuffix(" (again)"))) is None:
+            fields.note(f"the column '{heading}' names no stop, and was left out.")
+            continue
+        for i, time in enumerate(_times(fields, heading)):
+            if time is not None:
+                trips[str(i), fields.texts("trip")[i]].append(_Time(i, stop, time, time))
+    return trips
+
+
+def _time_columns(fields: Fields) -> list[str]:
+    """The columns of no known field that hold a digit, and do not name the stops again."""
+    table, known = fields.table, {*fields.headings.values(), fields.table.find("stop_name", "name")}
+    return [h for h in table.headings if h not in known and any(map(_has_digit, table.cells[h]))]
+
+
+def _has_digit(text: str) -> bool:
+    return any(map(str.isdigit, text))
+
+
+def _times(fields: Fields, heading: str) -> list[float | None]:
+    fields.headings[heading] = heading
+    return read_times(fields, heading)
+
+
+def _past_midnight(times: Sequence[_Time]) -> list[_Time]:
+    """A trip with times late in the evening and early in the morning runs through midnight."""
+    latest = max(time.depart for time in times)
+
+    def later(seconds: float) -> float:
+        return seconds + DAY_S if latest - seconds > 0.75 * DAY_S else seconds
+
+    return [time._replace(arrive=later(time.arrive), depart=later(time.depart)) for time in times]
+
+
+def _best_fit(lines: Sequence[CalledLine], xy: Floats) -> _Fit:
+    """The timetable shows which way the bus goes. Where both ways fit, it goes as drawn."""
+    fits = [
+        _Fit(called, backwards, *locate_in_order(called.line.xy[:: -1 if backwards else 1], xy))
+        for called in lines
+        for backwards in (False, True)
+    ]
+    return min(fits, key=lambda fit: fit.offset_m.mean() + _SAME_STOP_M / 3 * fit.backwards)
+
+
+def _trip(name: str, times: Sequence[_Time], fit: _Fit, timed: set[int]) -> SketchTrip:
+    calls = [
+        (along, time.stop, time.arrive, time.depart, True)
+        for along, time in zip(fit.along_m.tolist(), times, strict=True)
+    ]
+    on_the_way = [call for call in fit.called.pattern(fit.backwards) if call.stop not in timed]
+    for (start, _, _, leaves, _), (end, _, arrives, _, _) in pairwise(calls[:]):
+        for call in on_the_way:
+            if start + _SAME_STOP_M < call.along_m < end - _SAME_STOP_M:
+                passes = leaves + (arrives - leaves) * (call.along_m - start) / (end - start)
+                calls.append((call.along_m, call.stop, passes, passes, False))
+    along, stops, arrive, depart, is_timed = zip(*sorted(calls, key=lambda c: c[0]), strict=True)
+    arrays = np.array(along), np.array(arrive), np.array(depart)
+    return SketchTrip(name, fit.called.line, fit.backwards, list(stops), *arrays, list(is_timed))
