@@ -49,7 +49,7 @@ def insert_all(plan: Plan, candidates: Sequence[Records], progress: Progress) ->
 
 
 def pickup_time(problem: Problem, request: int, candidates: Records) -> float:
-    """The time asked for, or else the pickup that arrives midway through the appointment's window."""
+    """The time asked for, or else the pickup that arrives in the middle of the arrival window."""
     rider = problem.requests[request]
     if rider.booking.pickup_time is not None:
         return rider.booking.pickup_time

@@ -1,0 +1,30 @@
+"""Plans for the dissertation's heuristics, written as the text does: "P1 P2 D1 D2"."""
+
+from riderelay.solver.methods.legs import direct_path
+from riderelay.solver.methods.plan import Plan
+
+
+def leg(day, number):
+    return direct_path(day, number - 1).first
+
+
+def tour_of(plan, van, text, paths=()):
+    """Requests are numbered from 1, and go door to door unless their path is given."""
+    legs = {path.request + 1: path.first for path in paths}
+    tasks = []
+    for word in text.split():
+        number = int(word[1:])
+        tasks.append(legs.get(number, leg(plan.problem, number))[word[0] == "D"])
+    depot = plan.tours[van].tasks[0]
+    return plan.tours[van].having((depot, *tasks, depot))
+
+
+def plan_of(day, *texts, paths=()):
+    plan = Plan.empty(day)
+    for van, text in enumerate(texts):
+        plan = plan and plan.with_tour(van, tour_of(plan, van, text, paths))
+    return plan
+
+
+def written(tasks):
+    return " ".join(f"{'P' if task.is_pickup else 'D'}{task.request + 1}" for task in tasks[1:-1])
