@@ -138,7 +138,7 @@ def _chart(
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         # The browser draws the text, with fonts that matplotlib may lack.
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        sheet = Figure(figsize=(7.6, 3.2), layout="constrained")
+        sheet = Figure(figsize=(8, 3), layout="constrained")
         axes = sheet.subplots()
         drawn = draw(axes)
         axes.set(xlabel=x_label, ylabel=y_label)

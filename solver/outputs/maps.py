@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,6 +19,8 @@ from .units import Units
 _WIDTH, _HEIGHTS, _MARGIN = 1000, (280, 720), 44
 _KM_PER_DEGREE = math.radians(EARTH_RADIUS_KM)
 _LEAST_DEGREES = 0.005
+_LABEL_ROOM = 18
+_LABEL_SIDES = [(0, -18), (0, 18), (18, 0), (-18, 0), (18, -18), (-18, 18), (18, 18), (-18, -18)]
 _SYMBOLS = {
     "dot": "m-{r} 0a{r} {r} 0 1 0 {d} 0a{r} {r} 0 1 0-{d} 0",
     "diamond": "m0-{r}l{r} {r}l-{r} {r}l-{r}-{r}z",
@@ -64,7 +66,7 @@ def draw_map(title: str, layers: Sequence[Layer], units: Units) -> Markup:
         width=_WIDTH,
         height=sheet.height,
         drawn=drawn,
-        labels=labels,
+        labels=list(_spread_out(labels)),
         key={name: _symbol(name, 5) for name in _SYMBOLS},
         scale_width=round(length * units.km_each / sheet.km_per_pixel, 1),
         scale_text=f"{length:g} {units.one if length == 1 else units.name}",
@@ -95,6 +97,17 @@ class _Sheet:
         """Keep an area that straddles 180° in one piece."""
         east = (points[:, 0] - self._meridian + 180) % 360 - 180
         return np.column_stack([east, points[:, 1]])
+
+
+def _spread_out(labels: Sequence[tuple[int, int, str]]) -> Iterator[tuple[int, int, str]]:
+    """Put each label on the side of its point that is farthest from the others."""
+    taken = [(x, y) for x, y, _ in labels]
+    for x, y, text in labels:
+        sides = np.array(_LABEL_SIDES) + np.array([x, y])
+        room = np.abs(sides[:, None] - np.array(taken)).max(axis=2).min(axis=1)
+        left, top = sides[np.minimum(room, _LABEL_ROOM).argmax()].tolist()
+        taken.append((left, top))
+        yield left, top, text
 
 
 def _path(layer: Layer, sheet: _Sheet) -> str:

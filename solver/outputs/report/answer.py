@@ -24,6 +24,7 @@ class Totals:
     van_km: float
     empty_km: float
     van_h: float
+    driving_h: float
     rider_h: float
     direct_h: float
 
@@ -38,6 +39,7 @@ class Totals:
             van_km=routes["km"].sum(),
             empty_km=routes["km"][routes["requests"] == 0].sum(),
             van_h=tables["vehicles"]["hours"].sum(),
+            driving_h=routes["minutes"].sum() / 60,
             rider_h=served["total_min"].sum() / 60,
             direct_h=served["direct_min"].sum() / 60,
         )
@@ -132,6 +134,7 @@ def _measures(ours: Totals, theirs: Totals | None, units: Units, rates: Rates) -
         ("van_km", f"Van {units.name}", 1, -1),
         ("empty_km", f"Van {units.name} with nobody aboard", 1, -1),
         ("van_h", "Van hours, depot to depot", 1, -1),
+        ("driving_h", "Van hours spent driving", 1, -1),
         ("vans", "Vans used", 0, -1),
         ("money", money, 0, -1),
         ("rider_h", "Rider hours", 1, -1),
@@ -142,7 +145,11 @@ def _measures(ours: Totals, theirs: Totals | None, units: Units, rates: Rates) -
 
 def _against_vans(measures: Mapping[str, Measure], units: Units, rates: Rates) -> Iterator[str]:
     distance = _difference(measures["van_km"], f" {units.name}")
-    yield f"Against vans only, the vans drive {distance or 'the same distance'}."
+    hours = _difference(measures["van_h"], " hours")
+    yield (
+        f"Against vans only, the vans drive {distance or 'the same distance'} and are out "
+        f"{hours or 'as long'}."
+    )
     if money := measures.get("money"):
         change = money.change or 0
         effect = f"{'saves' if change < 0 else 'adds'} {rates.text(abs(change))}"

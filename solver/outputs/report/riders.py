@@ -78,8 +78,8 @@ def rider_times(tables: Mapping[str, pd.DataFrame], has_baseline: bool) -> Rider
         tenth_share=lost.head(tenth).sum() / lost.sum() if lost.sum() >= 1 else None,
         worst=losers[lost > 1].head(_LISTED).to_dict("records"),
         by_access=[
-            _group("With a wheelchair", riders[has_chair]),
-            _group("Without", riders[~has_chair]),
+            _group("Wheelchair", riders[has_chair]),
+            _group("No wheelchair", riders[~has_chair]),
         ],
         by_mode=[
             _group("With a bus ride", riders[riders["by_bus"]]),

@@ -13,7 +13,7 @@ import pandas as pd
 from ..pages import BLUE, GREEN, GREY, ORANGE
 
 _MOST_VANS = 120
-_LEFT, _WIDTH = 110, 790  # of the hours, in a drawing 1000 wide
+_LEFT, _WIDTH = 120, 790  # of the hours, in a drawing 1000 wide
 # In the order of drawing: whatever nothing else covers is waiting.
 _COLOURS = {
     "Waiting": "#e3e8ed",

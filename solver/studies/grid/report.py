@@ -16,7 +16,7 @@ from ...outputs.units import Units
 from ...specs.grid import MODEL
 from .layout import Layout
 
-_MOST_LABELS = 100
+_MOST_LABELS = 64
 _LEAST_SQUARENESS = 2 / 3
 _PARTS = {"total": "Total", "vehicle": "Vans", "bus": "Buses", "customer": "Riders' time"}
 

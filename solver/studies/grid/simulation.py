@@ -17,11 +17,11 @@ def simulate(
     n: int, side: float, requests: int, runs: int, seed: int, progress: Progress = silent
 ) -> pd.DataFrame:
     """A row for each run, and a column for each of the model's averages."""
-    random = np.random.default_rng(seed)
+    generator = np.random.default_rng(seed)
     rows = []
     for run in range(runs):
         progress(run / runs, "Simulating trips")
-        rows.append(observe(random.random((requests, 2, 2)) * side, n, side))
+        rows.append(observe(generator.random((requests, 2, 2)) * side, n, side))
     return pd.DataFrame(rows)
 
 

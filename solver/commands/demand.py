@@ -1,0 +1,95 @@
+"""`demand`: how far, when and between where people ask to travel."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import pandas as pd
+
+from ..inputs.requests import read_requests, service_dates
+from ..inputs.vehicles import Fleet
+from ..inputs.wording import counted
+from ..loading import assemble_problem, with_points
+from ..outputs.frames import frame
+from ..outputs.layers import point_shape
+from ..outputs.stored import read_schedule
+from ..parameters import Values
+from ..problem import Problem
+from ..progress import Progress, Stage
+from ..result import Result
+from ..specs._streets import wants_streets
+from ..specs.demand import LEFT_OUT
+from ..studies.demand.flows import busy_places, desire_lines, district_radius_m
+from ..studies.demand.report import demand_report, headline
+from ..studies.demand.statistics import half_hours, statistics_table, trip_table
+
+_VAN_SHARES = ("loaded_km_share", "loaded_time_share", "shared_time_share")
+
+
+def run(values: Values, progress: Progress) -> Result:
+    progress(0.0, "Reading the requests")
+    vans, van_shares = _van_use(values)
+    problem, days = _load(values, Stage(progress, 0.05, 0.7))
+    progress(0.7, "Finding the busy places")
+    requests, radius = problem.requests, values["DISTRICT_RADIUS"]
+    settings = {
+        **{name: getattr(problem.settings, name) for name in ("units", "speed", "detour")},
+        "place_radius": values["PLACE_RADIUS"],
+        "district_radius": district_radius_m(requests) if radius is None else radius,
+    }
+    trips = trip_table(requests)
+    left_out = [{**vars(one), "geometry": point_shape(one.at)} for one in problem.set_aside]
+    tables = {
+        "statistics": statistics_table(trips, vans),
+        "half_hours": half_hours(trips),
+        "desire_lines": desire_lines(requests, settings["district_radius"]),
+        "busy_places": busy_places(requests, settings["place_radius"]),
+        "left_out": frame(LEFT_OUT, left_out),
+    }
+    summary = {
+        "date": problem.date,
+        "days": days,
+        **_totals(trips, tables),
+        **van_shares,
+        "streets": wants_streets(values),
+        "settings": settings,
+    }
+    notes = problem.notes
+    if left_out:
+        notes += (f"The figures leave out {counted(len(left_out), 'request')}: see left_out.",)
+    progress(0.85, "Drawing the charts")
+    report = demand_report(trips, vans, tables, summary, notes)
+    return Result(tables, summary, headline(summary), report, notes)
+
+
+def _load(values: Values, progress: Progress) -> tuple[Problem, int]:
+    """The requests as a day with no vans, and the number of dates that they are from."""
+    days = 1 if values["DATE"] else max(len(service_dates(values)), 1)
+    requests = read_requests(values, needs_times=False, all_dates=days > 1)
+    requests = with_points(requests, values, Stage(progress, 0.1, 0.5))
+    return assemble_problem(requests, Fleet(()), values, Stage(progress, 0.5, 1.0)), days
+
+
+def _van_use(values: Values) -> tuple[pd.DataFrame | None, dict[str, Any]]:
+    if values["SCHEDULE"] is None:
+        return None, {}
+    stored = read_schedule(values["SCHEDULE"])
+    used = stored.tables["vehicles"].query("status != 'idle'")
+    return used, {name: stored.summary[name] for name in _VAN_SHARES}
+
+
+def _totals(trips: pd.DataFrame, tables: dict[str, pd.DataFrame]) -> dict[str, Any]:
+    spells = tables["half_hours"]
+    return {
+        "requests": len(trips) + len(tables["left_out"]),
+        "studied": len(trips),
+        "riders": int(trips["riders"].sum()),
+        "with_wheelchair": int(trips["has_chair"].sum()),
+        "may_transfer": int(trips["may_transfer"].sum()),
+        "estimated_times": int(trips["is_estimated"].sum()),
+        "within_district": len(trips) - int(tables["desire_lines"]["trips"].sum()),
+        "direct_km": round(trips["km"].sum(), 4),
+        "median_km": round(trips["km"].median(), 4),
+        "party_sizes": trips["riders"].value_counts().sort_index().to_dict(),
+        "peak_half_hour": spells["start"][spells["pickups"].idxmax()] if len(spells) else None,
+    }
