@@ -8,6 +8,7 @@ import queue
 import signal
 import subprocess  # nosec B404
 import sys
+import tempfile
 import threading
 import time
 from collections import deque
@@ -19,11 +20,12 @@ from typing import IO, Any
 from qgis.core import QgsProcessingFeedback
 
 from ..solver.errors import CancelledError, RideRelayError
-from .install import start_options
+from .isolation import start_options
 from .resources import PLUGIN_FOLDER
 
 _POLL_S = 0.05
-_GRACE_S = 1.5  # for a cancelled child to tidy up, before it is killed
+_GRACE_S = 1.6  # for a cancelled child to answer, before it is killed
+_WIND_UP_S = 25.0  # for one that has answered: a study still writes its finished rows
 _QUIET_S = 1.0  # between progress messages, since Processing adds each one to its log
 
 _running: set[Child] = set()
@@ -31,13 +33,15 @@ _running: set[Child] = set()
 
 def run_solver(python: Path, arguments: Sequence[str], feedback: QgsProcessingFeedback) -> str:
     """Run one command to its end, and return its headline."""
-    child = Child(python, arguments, feedback)
-    _running.add(child)
-    try:
-        return child.follow()
-    finally:
-        child.stop()
-        _running.discard(child)
+    # The child's temporary files are removed from here, in case it is killed before it can.
+    with tempfile.TemporaryDirectory(prefix="riderelay-") as scratch:
+        child = Child(_start(python, arguments, scratch), feedback)
+        _running.add(child)
+        try:
+            return child.follow()
+        finally:
+            child.stop()
+            _running.discard(child)
 
 
 def cancel_all() -> None:
@@ -48,11 +52,9 @@ def cancel_all() -> None:
 class Child:
     """One solver process. It ends itself when its stdin closes, so it cannot outlive QGIS."""
 
-    def __init__(
-        self, python: Path, arguments: Sequence[str], feedback: QgsProcessingFeedback
-    ) -> None:
+    def __init__(self, process: subprocess.Popen[str], feedback: QgsProcessingFeedback) -> None:
         self.feedback = feedback
-        self._process = _start(python, arguments)
+        self._process = process
         self._lines: queue.SimpleQueue[str] = queue.SimpleQueue()
         self._last_words: deque[str] = deque(maxlen=30)
         self._readers = (
@@ -60,13 +62,15 @@ class Child:
             _read_aside(self._process.stderr, self._last_words.append),
         )
         self._outcome: dict[str, Any] = {}
+        self._is_stopped = False
         self._message = ""
         self._message_at = -_QUIET_S
 
     def follow(self) -> str:
-        while self._process.poll() is None and not self.feedback.isCanceled():
-            with suppress(queue.Empty):
-                self._relay(self._lines.get(timeout=_POLL_S))
+        self._listen(until=self.feedback.isCanceled)
+        self._hang_up()
+        asked_at = time.monotonic()
+        self._listen(until=lambda: time.monotonic() - asked_at > self._patience_s())
         self.stop()
         while not self._lines.empty():
             self._relay(self._lines.get())
@@ -77,15 +81,25 @@ class Child:
         raise RideRelayError(self._outcome.get("error") or self._explain_death())
 
     def stop(self) -> None:
-        if self._process.stdin is None or self._process.stdin.closed:
-            return
-        self._process.stdin.close()
-        with suppress(subprocess.TimeoutExpired):
-            self._process.wait(_GRACE_S)
-        self._kill()
-        self._process.wait()
-        for reader in self._readers:
-            reader.join(0.2)
+        self._hang_up()
+        if not self._is_stopped:
+            self._is_stopped = True
+            self._kill()
+            self._process.wait()
+            for reader in self._readers:
+                reader.join(0.2)
+
+    def _listen(self, until: Callable[[], bool]) -> None:
+        while self._process.poll() is None and not until():
+            with suppress(queue.Empty):
+                self._relay(self._lines.get(timeout=_POLL_S))
+
+    def _hang_up(self) -> None:
+        if self._process.stdin is not None:
+            self._process.stdin.close()
+
+    def _patience_s(self) -> float:
+        return _WIND_UP_S if "stopping" in self._outcome else _GRACE_S
 
     def _kill(self) -> None:
         """End it, with any workers that it has started."""
@@ -132,8 +146,10 @@ class Child:
         )
 
 
-def _start(python: Path, arguments: Sequence[str]) -> subprocess.Popen[str]:
+def _start(python: Path, arguments: Sequence[str], scratch: str) -> subprocess.Popen[str]:
     launch = PLUGIN_FOLDER / "solver" / "launch.py"
+    options = start_options()
+    options["env"].update(dict.fromkeys(("TMPDIR", "TEMP", "TMP"), scratch))
     try:
         return subprocess.Popen(  # nosec B603
             [str(python), "-I", str(launch), *arguments, "--child"],
@@ -143,7 +159,7 @@ def _start(python: Path, arguments: Sequence[str]) -> subprocess.Popen[str]:
             encoding="utf-8",
             errors="replace",
             start_new_session=True,
-            **start_options(),
+            **options,
         )
     except OSError as error:
         raise RideRelayError(

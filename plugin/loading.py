@@ -19,7 +19,7 @@ from qgis.core import (
 
 from ..solver.errors import InputError
 from ..solver.specs import algorithms
-from ..solver.tables import Table
+from ..solver.tables import CHANGES, Table
 from .results import Run, events, mark_group, mark_layer, open_table
 from .styles import stacking_order, style_layer
 
@@ -83,10 +83,19 @@ def load_on_completion(
     context.addLayerToLoadOnCompletion(address, details)
 
 
+def is_worth_opening(table: Table, folder: Path) -> bool:
+    """An empty layer of unserved requests is news. An empty layer of changes is only clutter."""
+    return table != CHANGES or open_table(folder, table.name).featureCount() > 0
+
+
 def load_result(project: QgsProject, run: Run) -> None:
     """Open a result folder that was made earlier, here or on the command line."""
     spec = algorithms()[run.algorithm]
-    opened = {table: open_table(run.folder, table.name) for table in spec.tables}
+    opened = {
+        table: open_table(run.folder, table.name)
+        for table in spec.tables
+        if is_worth_opening(table, run.folder)
+    }
     layers = {table: layer for table, layer in opened.items() if layer.isValid()}
     if not layers:
         raise InputError(f"{run.folder} holds no tables to put on the map.")

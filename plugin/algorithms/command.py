@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import tempfile
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,7 @@ from qgis.core import (
     QgsProcessingParameterDefinition,
 )
 
-from ...solver.errors import InputError
+from ...solver.errors import InputError, RideRelayError
 from ...solver.parameters import Kind, Parameter
 from .. import install
 from ..child import run_solver
@@ -25,7 +26,7 @@ from .outputs import Outputs
 from .setup import offer_to_install
 from .sources import take_input, unopened_file
 from .suggestions import suggestion
-from .values import Parameters, flag_values, plain
+from .values import Parameters, choice, flag_values, plain
 
 _LAYER_KINDS = (Kind.TABLE, Kind.STREETS)
 _REMEDIES = {
@@ -40,8 +41,11 @@ _REMEDIES = {
 class CommandAlgorithm(DescribedAlgorithm):
     def initAlgorithm(self, config: Any = None) -> None:
         for parameter in self.spec.parameters:
+            suggested = suggestion(parameter)
+            if parameter.name == "CHECKED":  # of no interest until there are places to check
+                parameter = replace(parameter, advanced=not suggested)
             for definition in input_definitions(parameter):
-                if suggested := suggestion(parameter):
+                if suggested:
                     definition.setGuiDefaultValueOverride(suggested)
                 self.addParameter(definition)
         for definition in output_definitions(self.spec):
@@ -65,29 +69,39 @@ class CommandAlgorithm(DescribedAlgorithm):
     def prepareAlgorithm(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> bool:
-        """All that touches the project's layers is done here, on their own thread."""
-        with plain_failures():
-            self._outputs = Outputs(self.spec, parameters, context)
-            self._sources = {
-                parameter: source
-                for parameter in self.spec.parameters
-                if parameter.kind in _LAYER_KINDS
-                and (source := take_input(self, parameter, parameters, context))
-            }
-            self._python = install.solver_python()
-            if self._python is None:
-                offer_to_install()
+        """A failure waits for the run itself: from here, its message would not reach a script."""
+        self._refusal: RideRelayError | None = None
+        try:
+            self._prepare(parameters, context)
+        except RideRelayError as error:
+            self._refusal = error
         return True
+
+    def _prepare(self, parameters: Parameters, context: QgsProcessingContext) -> None:
+        """All that touches the project's layers is done here, on their own thread."""
+        self._outputs = Outputs(self.spec, parameters, context)
+        self._sources = {
+            parameter: source
+            for parameter in self.spec.parameters
+            if parameter.kind in _LAYER_KINDS
+            and (source := take_input(self, parameter, parameters, context))
+        }
+        self._python = install.solver_python()
+        if self._python is None:
+            offer_to_install()
 
     def processAlgorithm(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
-        with plain_failures(), tempfile.TemporaryDirectory(prefix="riderelay-") as private:
+        with plain_failures(), tempfile.TemporaryDirectory(prefix="riderelay-") as scratch:
+            if self._refusal:
+                raise self._refusal
+            private = Path(scratch)
             python = self._python or install.install(QgsProcessingMultiStepFeedback(1, feedback))
             settings = self._settings(parameters, context)
-            arguments = [self.spec.name, *self._source_flags(Path(private), feedback)]
+            arguments = [self.spec.name, *self._source_flags(private, feedback)]
             arguments += [flag for each in settings.items() for flag in _flags(*each)]
-            with self._outputs.result_folder(Path(private)) as folder:
+            with self._outputs.result_folder(private) as folder:
                 headline = run_solver(python, [*arguments, f"--out={folder}"], feedback)
                 run = Run(self.spec.name, folder, self._inputs(settings))
                 results = self._outputs.deliver(run, context)
@@ -150,7 +164,7 @@ def _check(
     if parameter.kind in _LAYER_KINDS and unopened_file(value, context):
         return
     if parameter.kind is Kind.CHOICE:
-        parameter.check(value)
+        parameter.check(choice(parameter, value))
     if parameter.kind in (Kind.NUMBER, Kind.INTEGER):
         with suppress(TypeError, ValueError):
             parameter.check(float(value))

@@ -64,14 +64,21 @@ def check_destinations(destinations: Mapping[str, Destination], project: QgsProj
             continue
         if (other := taken.setdefault(path, name)) != name:
             raise OutputError(f"{other} and {name} are both {path}. Give each its own file.")
-        nearest = next(folder for folder in path.parents if folder.exists())
-        if not nearest.is_dir() or not (path.exists() or os.access(nearest, os.W_OK)):
-            raise OutputError(f"{name} cannot be written in {nearest}. Choose another folder.")
+        if not _can_write(path):
+            raise OutputError(f"{name} cannot be written in {path.parent}. Choose another folder.")
         if layer_name := open_files.get(path) or open_files.get(path / "result.gpkg"):
             raise OutputError(
                 f"{name} would replace {path}, which is open as the layer '{layer_name}'. "
                 "Choose another name, or first remove its layers from the project."
             )
+
+
+def _can_write(path: Path) -> bool:
+    try:
+        home = path if path.is_dir() else next(filter(Path.exists, path.parents))
+        return home.is_dir() and os.access(home, os.W_OK)
+    except (OSError, StopIteration):  # a folder that may not be read, or a drive that is gone
+        return False
 
 
 class Delivery:
@@ -123,7 +130,7 @@ class Delivery:
         layer = open_table(self._folder, table)
         if not layer.isValid():
             raise OutputError(f"The result in {self._folder} has no table '{table}'.")
-        fields = _own_fields(layer)
+        fields = _own_fields(layer, is_shapefile=address.lower().endswith(".shp"))
         sink, written = QgsProcessingUtils.createFeatureSink(
             address, self._context, fields, layer.wkbType(), layer.crs(), {"fileEncoding": "UTF-8"}
         )
@@ -158,10 +165,12 @@ def _replaced_files(folder: Path, fresh: list[Path]) -> list[Path]:
     return [folder / file.name for file in fresh + indexes if (folder / file.name).is_file()]
 
 
-def _own_fields(layer: QgsVectorLayer) -> QgsFields:
+def _own_fields(layer: QgsVectorLayer, is_shapefile: bool) -> QgsFields:
     """All but the GeoPackage's row number."""
     fields = QgsFields()
     for index, field in enumerate(layer.fields()):
+        if is_shapefile and field.typeName() == "String":
+            field.setLength(32)  # it grows to fit; QGIS's own 255 is past the format's limit
         if index not in layer.primaryKeyAttributes():
             fields.append(field)
     return fields

@@ -12,7 +12,7 @@ from qgis.core import QgsProcessingContext, QgsProcessingUtils
 
 from ...solver.parameters import Algorithm
 from ...solver.tables import Table
-from ..loading import ResultGroup, load_on_completion
+from ..loading import ResultGroup, is_worth_opening, load_on_completion
 from ..results import Run, lasting_folder, table_address
 from .definitions import OUT, output_files, output_name
 from .destinations import Delivery, check_destinations, read_destination
@@ -65,7 +65,11 @@ class Outputs:
             for name, file in self._files.items():
                 if (run.folder / file).exists() and (self.keeps_folder or name in self._wanted):
                     results[name] = self._file(name, run.folder / file, delivery)
-        opened = {name: table for name, table in tables.items() if self._wanted[name].project}
+        opened = {
+            name: table
+            for name, table in tables.items()
+            if self._wanted[name].project and is_worth_opening(table, run.folder)
+        }
         if self._project:
             group = ResultGroup(self._project, run, opened.values())
             for name, table in opened.items():

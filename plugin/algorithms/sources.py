@@ -60,9 +60,12 @@ class LayerInput:
     reference: str | None  # what names the same rows in a later run, if anything does
     is_selection: bool = False
     as_typed: QgsVectorLayerFeatureSource | None = None  # a text file's cells, left as text
+    row_number: str | None = None  # the column that a GeoPackage adds of its own
 
     def hand_over(self, copy: Path, feedback: QgsProcessingFeedback) -> str:
         fields = self._fields()
+        names = self.source.fields().names()
+        columns = [(field.name(), field.isNumeric()) for field in fields]
         typed = self._typed_cells()
         writer = self._writer(copy, fields)
         for feature in self._features():
@@ -70,9 +73,8 @@ class LayerInput:
                 raise CancelledError("Cancelled.")
             row = QgsFeature(fields)
             row.setGeometry(feature.geometry())
-            cells = zip(fields.names(), feature.attributes())
-            own = typed.get(feature.id(), {})
-            row.setAttributes([own.get(name, _storable(cell)) for name, cell in cells])
+            cells = {**dict(zip(names, feature.attributes())), **typed.get(feature.id(), {})}
+            row.setAttributes([_storable(cells[name], is_number) for name, is_number in columns])
             if not writer.addFeature(row):
                 raise self._failure(writer)
         if not writer.flushBuffer():
@@ -100,7 +102,8 @@ class LayerInput:
         for field in self.source.fields():
             is_text = self.as_typed is not None or _type_number(field) in _TIME_TYPES
             name = field.name()
-            fields.append(text_field(name) if is_text else QgsField(name, field.type()))
+            if name != self.row_number:
+                fields.append(text_field(name) if is_text else QgsField(name, field.type()))
         return fields
 
     def _writer(self, copy: Path, fields: QgsFields) -> QgsVectorFileWriter:
@@ -108,7 +111,8 @@ class LayerInput:
         options.driverName = "GPKG"
         options.fileEncoding = "UTF-8"
         # The usual names, fid and geom, may be columns of the planner's.
-        options.layerOptions = ["FID=_row_", "GEOMETRY_NAME=_shape_", "SPATIAL_INDEX=NO"]
+        key = "fid" if fields.lookupField("fid") < 0 else "_row_"
+        options.layerOptions = [f"FID={key}", "GEOMETRY_NAME=_shape_", "SPATIAL_INDEX=NO"]
         shape, crs = self.source.wkbType(), self.source.sourceCrs()
         writer = QgsVectorFileWriter.create(
             str(copy), fields, shape, crs, QgsCoordinateTransformContext(), options
@@ -151,7 +155,8 @@ def take_input(
     if not _is_narrowed(value) and (address := _original_file(layer)):
         return FileInput(address)
     reference = None if _is_narrowed(value) else layer.id()
-    return LayerInput(source, layer.name(), reference, is_selection, _as_typed(layer))
+    row_number = "fid" if layer.fields().indexOf("fid") in layer.primaryKeyAttributes() else None
+    return LayerInput(source, layer.name(), reference, is_selection, _as_typed(layer), row_number)
 
 
 def unopened_file(value: Any, context: QgsProcessingContext) -> str | None:
@@ -225,6 +230,8 @@ def _type_number(field: QgsField) -> int:
     return int(getattr(field.type(), "value", field.type()))
 
 
-def _storable(cell: Any) -> Any:
+def _storable(cell: Any, is_number: bool) -> Any:
+    if is_number and isinstance(cell, str):  # an unsaved row's key reads "Autogenerate"
+        return None
     time_format = _TIME_FORMATS.get(type(cell))
     return cell if time_format is None else cell.toString(time_format) or None

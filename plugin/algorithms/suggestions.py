@@ -10,9 +10,11 @@ from ..results import current_result, find_results
 from .base import is_desktop_thread
 
 
-def suggestion(parameter: Parameter) -> str | None:
+def suggestion(parameter: Parameter) -> str | bool | None:
     if not is_desktop_thread():
         return None
+    if parameter.name == "BASELINE":  # a planner should always see both sides
+        return True
     project = QgsProject.instance()
     if parameter.kind is Kind.RESULT and parameter.required:
         schedule = current_result(project, utils.iface.activeLayer(), "schedule")

@@ -48,6 +48,8 @@ def flag_values(
         return []
     if kind in (Kind.FILE, Kind.RESULT):
         return [absolute(value)]
+    if kind is Kind.CHOICE:
+        return [choice(parameter, value)]
     if kind is Kind.DATE:
         definition = algorithm.parameterDefinition(name)
         date = QgsProcessingParameters.parameterAsDate(definition, parameters, context)
@@ -59,6 +61,12 @@ def flag_values(
     if kind is Kind.INTEGER and isinstance(value, float) and value.is_integer():
         return [str(int(value))]
     return [value.toString("HH:mm:ss") if isinstance(value, QTime) else str(value)]
+
+
+def choice(parameter: Parameter, value: Any) -> str:
+    """A choice goes by its name, or by the number that `qgis_process help` lists for it."""
+    numbered = {str(number): name for number, name in enumerate(parameter.choices)}
+    return value if value in parameter.choices else numbered.get(str(value), str(value))
 
 
 def absolute(path: Any) -> str:

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import json
 from pathlib import Path
+from typing import Any
 
 from qgis.core import (
     QgsCoordinateTransform,
+    QgsDateTimeRange,
     QgsLayoutExporter,
     QgsLayoutItem,
     QgsLayoutItemLabel,
@@ -24,17 +26,20 @@ from qgis.core import (
     QgsUnitTypes,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QRectF
+from qgis.PyQt.QtCore import QDate, QDateTime, QRectF, QTime
 from qgis.PyQt.QtGui import QColor, QFont
 
-from ..results import LoadedResult
+from ...solver.wording import against_direct, journey_steps
+from ..results import LoadedResult, open_table
 from ..sample import sample_day
 from ..styles.symbols import GREY, INK, label, text_format
 
 _WIDTH, _HEIGHT, _MARGIN = 280, 168, 6
 _MAP = QRectF(0, 19, _WIDTH, 129)
+_HOURS = (7, 10)  # a whole day's routes, drawn at once, hide one another
 _DPI = 160
 _TYPEFACE = "Liberation Sans"
+_BOLD = QFont.Weight.Bold
 _VAN_SYMBOLS = 3  # the visits' legend: pickup, drop-off and depot, and then each van again
 
 
@@ -50,7 +55,7 @@ def add_town_names(project: QgsProject, path: Path) -> QgsVectorLayer:
     path.write_text(json.dumps({"type": "FeatureCollection", "features": towns}), "utf-8")
     layer = QgsVectorLayer(str(path), "Towns", "ogr")
     layer.setRenderer(QgsNullSymbolRenderer())
-    label(layer, 'upper("name")', "#56616d", 12, above=2)
+    label(layer, 'upper("name")', "#56616d", 11, above=3)
     return project.addMapLayer(layer)
 
 
@@ -64,11 +69,16 @@ def map_sheet(
     summary = result.run.summary()
     totals = (
         f"{summary['served']} of {summary['requests']} requests served by {summary['vans']} vans "
-        f"in {summary['van_km']:,.0f} km. {summary['by_bus']} riders go part of the way by bus."
+        f"in {summary['van_km']:,.0f} km. {summary['by_bus']} riders go part of the way by bus. "
+        f"The map shows {_HOURS[0]:02d}:00 to {_HOURS[1]:02d}:00."
     )
-    _add_text(sheet, "A day in the sample valley", 3, _font(15, QFont.Weight.Bold))
+    _add_text(sheet, "A day in the sample valley", 3, _font(15, _BOLD))
     _add_text(sheet, totals, 11, _font(10))
     picture = _add_map(sheet, [towns, *result.layers.values(), streets])
+    day = QDate.fromString(summary["date"], "yyyy-MM-dd")
+    picture.setIsTemporal(True)
+    picture.setTemporalRange(QgsDateTimeRange(*(QDateTime(day, QTime(h, 0)) for h in _HOURS)))
+    _add_journey(sheet, result)
     _add_legend(sheet, picture, result)
     _add_scale(sheet, picture)
     project.layoutManager().addLayout(sheet)
@@ -98,6 +108,28 @@ def _add_text(sheet: QgsPrintLayout, text: str, top: float, font: QFont) -> None
     _place(sheet, item, QRectF(_MARGIN, top, _WIDTH - 2 * _MARGIN, 8))
 
 
+def _add_journey(sheet: QgsPrintLayout, result: LoadedResult) -> None:
+    """In words, the first journey on the map that goes by van, bus and van."""
+
+    def rows(table: str) -> list[dict[str, Any]]:
+        features = open_table(result.run.folder, table).getFeatures()
+        return [dict(zip(row.fields().names(), row.attributes())) for row in features]
+
+    relayed = (row for row in rows("requests") if row["journey"] == "van-bus-van")
+    shown = [row for row in relayed if row["leave"] >= f"{_HOURS[0]:02d}"]
+    if not shown:
+        return
+    rider = min(shown, key=lambda row: row["leave"])
+    legs, transfers = (
+        [row for row in rows(table) if row["request"] == rider["request"]]
+        for table in ("legs", "transfers")
+    )
+    top = _MAP.top() + 5
+    _add_text(sheet, f"One rider's relay: {against_direct(rider)}", top, _font(10, _BOLD))
+    for number, step in enumerate(journey_steps(rider, legs, transfers), start=1):
+        _add_text(sheet, f"{step.time}   {step.brief}", top + 0.5 + 4.8 * number, _font(10))
+
+
 def _add_map(sheet: QgsPrintLayout, layers: list[QgsVectorLayer]) -> QgsLayoutItemMap:
     """The lowest layer sets the extent."""
     project, ground = sheet.project(), layers[-1]
@@ -107,7 +139,7 @@ def _add_map(sheet: QgsPrintLayout, layers: list[QgsVectorLayer]) -> QgsLayoutIt
     picture.setKeepLayerSet(True)
     picture.setBackgroundColor(QColor("#f7f8f6"))
     to_map = QgsCoordinateTransform(ground.crs(), project.crs(), project)
-    picture.zoomToExtent(to_map.transformBoundingBox(ground.extent()).scaled(1.1))
+    picture.zoomToExtent(to_map.transformBoundingBox(ground.extent()).scaled(1.04))
     return picture
 
 
@@ -128,7 +160,8 @@ def _add_legend(sheet: QgsPrintLayout, picture: QgsLayoutItemMap, result: Loaded
     legend.setColumnCount(9)
     legend.setSplitLayer(True)
     legend.setColumnSpace(7)
-    legend.setSymbolHeight(4.5)
+    legend.setSymbolHeight(6)
+    legend.setStyleMargin(QgsLegendStyle.Style.Symbol, 0.5)
     legend.setStyleFont(QgsLegendStyle.Style.SymbolLabel, _font(9))
     legend.setFontColor(QColor(INK))
     legend.setBackgroundEnabled(False)

@@ -18,6 +18,8 @@ _STYLES: dict[str, Callable[[QgsVectorLayer], None]] = {
     "legs": schedule.legs,
     "transfers": schedule.transfers,
     "unserved": schedule.unserved,
+    "changes": schedule.changes,
+    "faults": schedule.faults,
     "stops": places.stops,
     "lines": places.bus_lines,
     "places": places.geocoded,
@@ -27,7 +29,7 @@ _STYLES: dict[str, Callable[[QgsVectorLayer], None]] = {
     "busy_places": studies.busy_places,
     "zones": studies.zones,
 }
-_TOP_FIRST = ("point", "line", "polygon", None)
+_BELOW_POINTS = ("line", "polygon", None)
 
 
 def style_layer(layer: QgsVectorLayer, algorithm: str, table: Table) -> None:
@@ -41,10 +43,10 @@ def style_layer(layer: QgsVectorLayer, algorithm: str, table: Table) -> None:
 
 
 def stacking_order(tables: Collection[Table]) -> list[Table]:
-    """From the top down: points over lines over areas, and a later table over an earlier."""
-    drawn = [table for table in reversed(list(tables)) if table.geometry]
-    plain = [table for table in tables if not table.geometry]
-    return sorted(drawn + plain, key=lambda table: _TOP_FIRST.index(table.geometry))
+    """From the top down: points, lines, areas. Later tables of points mark the exceptions."""
+    points = [table for table in tables if table.geometry == "point"]
+    rest = [table for table in tables if table.geometry != "point"]
+    return points[::-1] + sorted(rest, key=lambda table: _BELOW_POINTS.index(table.geometry))
 
 
 def _set_times(layer: QgsVectorLayer) -> None:

@@ -4,9 +4,14 @@ from __future__ import annotations
 
 from qgis.core import QgsLineSymbol, QgsMarkerSymbol, QgsSymbolLayer, QgsVectorLayer
 
+from ...solver.wording import titled
 from .symbols import (
+    AMBER,
+    BLUE,
+    GREEN,
     GREY,
     INK,
+    PURPLE,
     RED,
     WHITE,
     YELLOW,
@@ -27,7 +32,7 @@ from .symbols import (
 
 _Property = QgsSymbolLayer.Property
 _AT_DEPOT = "\"kind\" IN ('start', 'end')"
-_LANES, _LANE_MM = 4, 0.4  # vans on one street are drawn side by side, on their right
+_LANES, _LANE_MM = 4, 0.28  # vans on one street are drawn side by side, on their right
 
 
 def van_colours(layer: QgsVectorLayer) -> dict[str, str]:
@@ -37,17 +42,13 @@ def van_colours(layer: QgsVectorLayer) -> dict[str, str]:
 
 def routes(layer: QgsVectorLayer) -> None:
     vans = [
-        (van, _van_name(van), _route(colour, _LANE_MM * (index % _LANES + 0.5)))
+        (van, titled("Van", van), _route(colour, _LANE_MM * (index % _LANES + 1.7)))
         for index, (van, colour) in enumerate(van_colours(layer).items())
     ]
     # No van has this id: the entry is there to explain the dashes in the legend.
     key = ("(empty run)", "Empty run", line(GREY, 0.3, line_style="dash", capstyle="flat"))
     draw_by_value(layer, "vehicle", [*vans, key])
     draw_in_order(layer, '"aboard" > 0')
-
-
-def _van_name(van: str) -> str:
-    return van if van.lower().startswith("van") else f"Van {van}"
 
 
 def _route(colour: str, offset: float) -> QgsLineSymbol:
@@ -57,14 +58,14 @@ def _route(colour: str, offset: float) -> QgsLineSymbol:
     stroke.setDataDefinedProperty(_Property.PropertyStrokeStyle, computed(dashes))
     stroke.setDataDefinedProperty(_Property.PropertyStrokeWidth, computed(width))
     head = arrow(colour, 2.8, offset)
-    has_room = 'coalesce("km" * 1e6 / @map_scale > 10, true)'  # a move of 10 mm on the map
+    has_room = 'coalesce("km" * 1e6 / @map_scale > 20, true)'  # a move of 20 mm on the map
     head.setDataDefinedProperty(_Property.PropertyLayerEnabled, computed(has_room))
     symbol.appendSymbolLayer(head)
     return symbol
 
 
 def visits(layer: QgsVectorLayer) -> None:
-    vans = [(van, _van_name(van), _visit(colour)) for van, colour in van_colours(layer).items()]
+    vans = [(van, titled("Van", van), _visit(colour)) for van, colour in van_colours(layer).items()]
     keys = [
         ("(pickup)", "Pickup", marker("circle", GREY, 1.8)),
         ("(drop-off)", "Drop-off", marker("circle", WHITE, 1.6, GREY, outline_width=0.35)),
@@ -90,7 +91,7 @@ def _visit(colour: str) -> QgsMarkerSymbol:
 
 def legs(layer: QgsVectorLayer) -> None:
     """The routes already show where the vans go, so van legs start switched off."""
-    bus = stacked(line(INK, 1.3), line(WHITE, 0.35))
+    bus = stacked(line(INK, 1.4), line(WHITE, 0.35))
     rules = [
         Rule("By bus", "\"mode\" = 'bus'", bus),
         Rule("On foot", "\"mode\" = 'walk'", line(INK, 0.5, line_style="dot")),
@@ -101,14 +102,40 @@ def legs(layer: QgsVectorLayer) -> None:
 
 def transfers(layer: QgsVectorLayer) -> None:
     """The two kinds are the halves of one diamond, so that a stop with both shows both."""
-    to_bus = marker("filled_arrowhead", YELLOW, 6, INK, angle=270, offset="3,0", outline_width=0.35)
-    from_bus = marker("filled_arrowhead", WHITE, 6, INK, angle=90, offset="3,0", outline_width=0.35)
+    to_bus = marker(
+        "filled_arrowhead", YELLOW, 5, INK, angle=270, offset="2.5,0", outline_width=0.35
+    )
+    from_bus = marker(
+        "filled_arrowhead", WHITE, 5, INK, angle=90, offset="2.5,0", outline_width=0.35
+    )
     kinds = [("to_bus", "Van to bus", to_bus), ("from_bus", "Bus to van", from_bus)]
     draw_by_value(layer, "kind", kinds)
-    label(layer, '"stop_name"', above=5, nearer_than=100_000)
+    label(layer, '"stop_name"', above=4.5, nearer_than=40_000)
 
 
 def unserved(layer: QgsVectorLayer) -> None:
     cross = marker("cross2", WHITE, 1.7, WHITE, outline_width=0.45)
     draw_all(layer, stacked(marker("circle", RED, 4), cross))
     label(layer, "concat(\"request\", ': ', replace(\"reason\", '_', ' '))", RED)
+
+
+def changes(layer: QgsVectorLayer) -> None:
+    """Rings, which leave the visits under them in view."""
+    kinds = [
+        ("Added or now served", "('added', 'served')", GREEN),
+        ("Moved to another van or bus", "('moved', 'rebooked')", PURPLE),
+        ("At another time", "('retimed')", BLUE),
+        ("Cancelled", "('cancelled')", GREY),
+        ("No longer served", "('dropped', 'unserved')", RED),
+    ]
+    rules = [Rule(name, f'"change" IN {codes}', _ring(colour)) for name, codes, colour in kinds]
+    draw_by_rule(layer, rules)
+
+
+def _ring(colour: str) -> QgsMarkerSymbol:
+    return marker("circle", "0,0,0,0", 4.6, colour, outline_width=0.6)
+
+
+def faults(layer: QgsVectorLayer) -> None:
+    draw_all(layer, marker("equilateral_triangle", AMBER, 4, INK))
+    label(layer, "replace(\"rule\", '_', ' ')", nearer_than=40_000)
