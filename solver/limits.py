@@ -16,3 +16,6 @@ MAX_DOWNLOAD_KM2 = 25_000
 MAX_DISTANCE_POINTS = 2_000  # their table has a row for every pair
 MAX_CANDIDATE_PATHS = 300_000  # drawn by `candidates`
 MAX_EXACT_REQUESTS = 15  # for the `exact` method
+MAX_STUDY_DAYS = 400  # in one `compare`
+MAX_STUDY_RUNS = 2_000  # in one `sweep`
+MAX_TRADEOFF_WEIGHTS = 30  # each keeps two whole schedules
