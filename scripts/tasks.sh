@@ -11,7 +11,7 @@ demo() {
   need_solver
   compile_kernels
   enter_qgis
-  exec /usr/bin/python3 -m riderelay.plugin.demo "${1:-$root/demo}"
+  exec /usr/bin/python3 -m riderelay.plugin.demo "${@:-$root/demo}"
 }
 
 # The plugin repository runs the same scan. Bandit's warnings about comments are dropped.
