@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import random
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from ...solver.inputs.clock import clock_text
 from .addresses import Address
@@ -83,9 +83,10 @@ def request_rows(houses: list[Address], places: dict[str, Address], rng: random.
         for trip in _round_trip(homes.pop(), places[name], hours, rng)
     ]
     # Two that no van can serve: one before any shift, and a party that is too large.
-    early = Trip(homes.pop(), places["Valley Dialysis"], 4.5 * HOUR, is_appointment=True)
-    outing = Trip(places["Alder Creek Senior Center"], places["County Services"], 10 * HOUR)
-    trips += [early, replace(outing, seats=11)]
+    farms = {house.street: house for house in houses}
+    early = Trip(farms["Spring Lane"], places["Valley Dialysis"], 4.5 * HOUR, is_appointment=True)
+    outing = Trip(farms["Weir Lane"], places["County Services"], 10 * HOUR, seats=11)
+    trips += [early, outing]
     return [_row(n, trip) for n, trip in enumerate(sorted(trips, key=lambda t: t.time), 1)]
 
 
