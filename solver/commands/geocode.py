@@ -9,13 +9,12 @@ import pandas as pd
 from ..day import Booking
 from ..geo.geocoding.placing import SIDES, locate
 from ..geo.geocoding.records import Status
-from ..inputs.columns import parse_mapping
 from ..inputs.ends import read_ends
 from ..inputs.fields import Fields
+from ..inputs.requests import _read_trips as read_trips
 from ..inputs.spellings import REQUEST_SPELLINGS
-from ..inputs.stop_events import as_trips
-from ..inputs.table import read_table
-from ..outputs.pages import counted, plain_report
+from ..inputs.wording import counted
+from ..outputs.pages import plain_report
 from ..outputs.places import places_table, requests_table
 from ..parameters import Values
 from ..progress import Progress
@@ -35,8 +34,7 @@ def run(values: Values, progress: Progress) -> Result:
     counts = Counter(places["status"][places["trips"] > 0])
     ready = sum(all(end.answer.is_placed for end in ends) for ends in located.ends)
     headline = (
-        f"Of {counted(counts.total(), 'address', 'addresses')}: "
-        f"{', '.join(f'{counts[status]:,} {status}' for status in Status)}. "
+        f"Addresses: {', '.join(f'{counts[status]:,} {status}' for status in Status)}. "
         f"{ready:,} of {counted(len(bookings), 'request')} can be scheduled."
     )
     doubtful = places[places["status"] != Status.MATCHED]
@@ -53,9 +51,8 @@ def run(values: Values, progress: Progress) -> Result:
 
 def _read(values: Values) -> tuple[list[Booking], dict[str, list[str]], tuple[str, ...]]:
     """Only the ends of each trip: its date, times and load pass through unread."""
-    mapping = parse_mapping(values.get("COLUMNS"), REQUEST_SPELLINGS, "COLUMNS")
-    table = read_table(values["REQUESTS"], REQUEST_SPELLINGS, crs=values.get("CRS"))
-    fields = Fields(as_trips(table, mapping), REQUEST_SPELLINGS, mapping)
+    table, mapping = read_trips(values)
+    fields = Fields(table, REQUEST_SPELLINGS, mapping)
     if "id" not in fields:
         raise fields.missing("'id' column", "id", "COLUMNS")
     origin, destination = ends = read_ends(fields, values)

@@ -96,6 +96,8 @@ def _known(
         booking.others.get(name) or booking.others.get(name[:10], "")  # as a shapefile cuts it
         for name in (f"{side}_status", f"{side}_score", f"{side}_match")
     )
+    if point == (0, 0) and address:  # what another geocoder leaves where it fails
+        point = None
     was_found = status in tuple(Status)
     if (point is None or was_found) and (checked := finder.checked_answer(address)):
         return checked

@@ -81,7 +81,7 @@ def test_only_sure_and_approximate_addresses_get_coordinates(tmp_path):
 )
 def test_schedule_drives_to_no_address_in_doubt_without_a_word(flags, capsys):
     geocode("--addresses=addresses.csv")
-    left_out = {"003": "address_ambiguous", "004": "address_unmatched", "005": "address_unmatched"}
+    left_out = {"003": "address_ambiguous", "004": "address_unmatched", "005": "no_location"}
     assert unserved(*flags) == left_out
     assert "only approximate: 002 ('12 Main St, Alder'" in "".join(capsys.readouterr())
     assert unserved(*flags, "--matched-only") == left_out | {"002": "address_approximate"}

@@ -1,0 +1,89 @@
+"""Many days, from the dates of one table, from several files, or from both."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from ..errors import InputError
+from ..inputs.requests import service_dates
+from ..inputs.wording import listed
+from ..limits import MAX_STUDY_DAYS
+from ..loading import load_problem
+from ..parameters import Values
+from ..problem import Problem
+from ..progress import Progress, Stage
+from ..source import Source
+
+_TABLE_SUFFIXES = (".csv", ".xlsx", ".xls", ".ods", ".gpkg", ".geojson", ".shp", ".tsv", ".txt")
+
+
+def load_days(values: Values, progress: Progress) -> dict[str, Problem]:
+    """By name. All are read before any is solved, so that a bad one wastes no time."""
+    sources = [values["REQUESTS"]] if values["REQUESTS"] else []
+    sources += [_requests_at(path) for path in values["DAYS"]]
+    if not sources:
+        raise InputError("There are no requests. Give a table as REQUESTS, or several as DAYS.")
+    if len(set(sources)) < len(sources):
+        raise InputError("A table of requests is given twice. Give each day once.")
+    days = {}
+    for name, source in zip(_names(sources), sources, strict=True):
+        progress(0.0, f"Reading {source.name}")
+        own = {**values, "REQUESTS": source, "VEHICLES": _vehicles(source, values)}
+        days |= dict(_dated(name, own, is_alone=len(sources) == 1))
+    if len(days) > MAX_STUDY_DAYS:
+        raise InputError(f"That is {len(days):,} days, and the limit is {MAX_STUDY_DAYS}.")
+    problems = {}
+    for done, (name, day) in enumerate(days.items()):
+        try:
+            share = Stage(progress, done / len(days), (done + 1) / len(days))
+            problems[name] = load_problem(day, share)
+        except InputError as error:
+            raise InputError(f"{name}: {error}" if len(days) > 1 else str(error)) from error
+    return problems
+
+
+def _dated(name: str, values: Values, is_alone: bool) -> Iterator[tuple[str, Values]]:
+    """DATE picks one day of a lone table. Among several tables, it dates those with no dates."""
+    dates = [values["DATE"]] if is_alone and values["DATE"] else service_dates(values)
+    if not dates:
+        yield name, values
+    for date in dates:
+        label = str(date) if is_alone else name if len(dates) == 1 else f"{name} {date}"
+        yield label, {**values, "DATE": date}
+
+
+def _requests_at(path: Path) -> Source:
+    found = _table_in(path, "requests") if path.is_dir() else Source(path)
+    if found is None:
+        raise InputError(f"{path} holds no table named requests, such as requests.csv.")
+    return found
+
+
+def _vehicles(requests: Source, values: Values) -> Source | None:
+    if values["VEHICLES"] or values["VANS"] is not None or requests is values["REQUESTS"]:
+        given: Source | None = values["VEHICLES"]
+        return given
+    return _table_in(requests.path.parent, "vehicles")
+
+
+def _table_in(folder: Path, stem: str) -> Source | None:
+    found = [
+        p
+        for p in folder.glob("*")
+        if p.stem.lower() == stem and p.suffix.lower() in _TABLE_SUFFIXES
+    ]
+    if len(found) > 1:
+        raise InputError(f"{folder} holds {listed(sorted(p.name for p in found))}. Keep one.")
+    return Source(found[0]) if found else None
+
+
+def _names(sources: Sequence[Source]) -> list[str]:
+    """The shortest kind of name that tells them apart."""
+    paths = [source.path.absolute() for source in sources]
+    kinds = (
+        [source.title or source.path.stem for source in sources],
+        [path.parent.name for path in paths],
+        [f"{number}: {source.name}" for number, source in enumerate(sources, 1)],
+    )
+    return next(names for names in kinds if len(set(names)) == len(names))

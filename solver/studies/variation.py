@@ -1,0 +1,77 @@
+"""The same day under other settings, or with another fleet."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from decimal import Decimal
+from typing import Any
+
+from ..day import Vehicle
+from ..errors import InputError
+from ..geo.sphere import SphereTravel
+from ..inputs.cells import parse_number
+from ..methods.fleet import added_van
+from ..parameters import Kind, Parameter
+from ..problem import Problem, make_problem
+
+_RANGE = re.compile(r"(\S+?)(?: to |:)(\S+?)(?:(?: by |:)(\S+))?")
+
+
+def parse_values(text: str, name: str, setting: Parameter, most: int) -> list[float]:
+    """Read `2, 3, 4` or `0.6 to 0.75 by 0.05`, in order. `name` is the parameter that gave it."""
+    plain = " ".join(text.lower().split())
+    try:
+        if found := _RANGE.fullmatch(plain):
+            numbers = _range(*(Decimal(str(parse_number(n or "1"))) for n in found.groups()), most)
+        else:  # between semicolons, a comma is a decimal mark
+            parts = re.split("[; ]" if ";" in plain else "[, ]", plain)
+            numbers = sorted({parse_number(part) for part in parts if part})
+    except InputError:
+        numbers = []
+    if not numbers:
+        raise InputError(
+            f"{name} is '{text}'. Give a list, such as 2, 3, 4; or a rising range, such as 0.6 to "
+            "0.75 by 0.05."
+        )
+    if len(numbers) > most:
+        raise InputError(f"{name} gives more than {most:,} values. Give fewer.")
+    for number in numbers:
+        setting.check(number)
+        if setting.kind is Kind.INTEGER and not number.is_integer():
+            raise InputError(f"{name} has {number:g}, but {setting.name} is a whole number.")
+    return [int(number) for number in numbers] if setting.kind is Kind.INTEGER else numbers
+
+
+def _range(first: Decimal, last: Decimal, step: Decimal, most: int) -> list[float]:
+    """In decimals, since 0.6 + 3 * 0.05 is over 0.75 in floats. It stops one past `most`."""
+    if step <= 0 or last < first:
+        return []
+    steps = int(min((last - first) / step, most))
+    return [float(first + i * step) for i in range(steps + 1)]
+
+
+def varied(problem: Problem, changes: Mapping[str, Any]) -> Problem:
+    """`changes` are by parameter name. The result takes one core: a study fills the others."""
+    rules = {name.lower(): value for name, value in changes.items()}
+    count = rules.pop("vans", len(problem.vehicles))
+    room = {name: rules.pop(name) for name in ("seats", "wheelchairs") if name in rules}
+    fleet = tuple(replace(van, **room) for van in _resized(problem.vehicles, count))
+    settings = replace(problem.settings, threads=1, **rules)
+    if rules.keys() & {"speed", "detour"}:
+        if not isinstance(problem.travel, SphereTravel):
+            raise InputError("SPEED and DETOUR have no effect on streets. Vary another setting.")
+        bookings = [request.booking for request in problem.requests]
+        anew = make_problem(bookings, problem.vehicles, problem.timetable, settings)
+        problem = replace(problem, requests=anew.requests, travel=anew.travel)
+    return replace(problem.with_settings(settings), vehicles=fleet)
+
+
+def _resized(vehicles: tuple[Vehicle, ...], count: int) -> list[Vehicle]:
+    fleet = list(vehicles[:count])
+    if count and not fleet:
+        raise InputError("The fleet is empty, so there is no van to copy. Give at least one.")
+    while len(fleet) < count:
+        fleet.append(added_van(fleet))
+    return fleet

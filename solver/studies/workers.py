@@ -1,0 +1,89 @@
+"""Runs a study's jobs on all cores. It imports little, so that a new worker can stop at once."""
+
+from __future__ import annotations
+
+import contextlib
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, ProcessPoolExecutor, wait
+from concurrent.futures.process import BrokenProcessPool
+from multiprocessing.connection import Connection
+from typing import TypeVar
+
+from ..errors import RideRelayError
+from ..progress import Progress, silent
+
+Outcome = TypeVar("Outcome")
+Job = Callable[[Progress], Outcome]  # it must pickle: a module's function, or a partial of one
+
+_GLANCE_S = 0.2
+
+
+def run_jobs(
+    jobs: Sequence[Job[Outcome]], workers: int | None, progress: Progress
+) -> Iterator[tuple[int, Outcome]]:
+    """Each job's number and outcome, as it finishes. `workers` is None for one on each core."""
+    workers = min(workers or _cores(), len(jobs))
+    if workers > 1:
+        yield from _in_processes(jobs, workers, progress)
+        return
+    for number, job in enumerate(jobs):
+
+        def report(fraction: float, message: str, done: int = number) -> None:
+            progress((done + fraction) / len(jobs), _message(done, len(jobs)))
+
+        report(0.0, "")
+        yield number, job(report)
+
+
+def run_all(jobs: Sequence[Job[Outcome]], workers: int | None, progress: Progress) -> list[Outcome]:
+    finished = dict(run_jobs(jobs, workers, progress))
+    return [finished[number] for number in range(len(jobs))]
+
+
+def _cores() -> int:
+    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(usable or 1, 61)  # Windows allows a pool no more
+
+
+def _message(done: int, count: int) -> str:
+    return f"Finished {done:,} of {count:,} runs"
+
+
+def _in_processes(
+    jobs: Sequence[Job[Outcome]], workers: int, progress: Progress
+) -> Iterator[tuple[int, Outcome]]:
+    """Processes, not threads: the heuristics are Python, and each run's CPU time is its own."""
+    context = multiprocessing.get_context("spawn")
+    lifeline, held = context.Pipe(duplex=False)
+    pool = ProcessPoolExecutor(workers, context, _serve_while_open, (lifeline,))
+    try:
+        waiting = {pool.submit(job, silent): number for number, job in enumerate(jobs)}
+        while waiting:
+            done = len(jobs) - len(waiting)
+            progress(done / len(jobs), _message(done, len(jobs)))
+            for future in wait(waiting, _GLANCE_S, FIRST_COMPLETED).done:
+                yield waiting.pop(future), future.result()
+    except BrokenProcessPool as error:
+        raise RideRelayError(
+            "One of the study's runs ended abruptly, perhaps for lack of memory. Lower THREADS."
+        ) from error
+    finally:
+        held.close()
+        pool.shutdown()
+        lifeline.close()
+
+
+def _serve_while_open(lifeline: Connection) -> None:
+    """The worker ends when the study closes the pipe, or is itself killed."""
+
+    def watch() -> None:
+        with contextlib.suppress(EOFError, OSError):
+            lifeline.recv()
+        os._exit(0)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the study to answer
+    threading.Thread(target=watch, daemon=True).start()

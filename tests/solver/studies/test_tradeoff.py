@@ -1,0 +1,28 @@
+from dataclasses import replace
+
+import pytest
+from small_days import HOUR, at, bus_line, problem
+
+from riderelay.solver.day import Booking
+from riderelay.solver.progress import silent
+from riderelay.solver.studies.tradeoff import curve_rows, tradeoff
+
+
+def test_dear_rider_time_gives_up_the_slow_bus():
+    line = bus_line([at(0), at(20)], [8 * HOUR], minutes_between=40)
+    day = problem([Booking("R", at(0), at(20), 8 * HOUR)], None, line, iterations=20, threads=1)
+    rows = curve_rows(tradeoff(day, [0, 1000], silent))
+    assert [(r["weight"], r["buses"], r["by_bus"]) for r in rows] == [
+        (0, "yes", 1),
+        (1000, "yes", 0),
+        (0, "no", 0),
+        (1000, "no", 0),
+    ]
+    assert [r["van_km"] for r in rows] == pytest.approx([0, 40, 40, 40])
+
+
+def test_serving_fewer_is_never_efficient():
+    day = problem([Booking("R", at(0), at(20), 8 * HOUR)], iterations=5, threads=1)
+    (served,) = tradeoff(day, [10], silent)
+    nobody = replace(served, schedule=type(served.schedule)())
+    assert [row["efficient"] for row in curve_rows([served, nobody])] == ["yes", "no"]
