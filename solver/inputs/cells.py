@@ -70,6 +70,8 @@ def parse_number(text: str) -> float:
     """Read a number with either decimal mark. A lone mark is decimal: `1,234` is 1.234."""
     plain = unicodedata.normalize("NFKC", text).strip().lstrip("'")
     plain = plain.replace("\u2212", "-").replace("\u2013", "-")
+    if minus := re.fullmatch(r"\((\d[^()]*)\)|(\d.*)-", plain):  # as accounts write it
+        plain = f"-{minus[1] or minus[2]}"
     if (grouped := _GROUPED.fullmatch(plain)) and not re.fullmatch(r"[+-]?\d+[.,]\d+", plain):
         plain = plain.replace(grouped["mark"], "")
     plain = plain.replace(",", ".")

@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
+import contextlib
+import math
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
+from ..day import Point
 from ..errors import InputError
+from ..geo.sphere import great_circle_km
 from ..geo.travel import Floats
+
+_FITS_KM = 100
 
 
 class UnknownCrsError(InputError):
@@ -32,6 +38,38 @@ def to_degrees(points: Floats, name: str, crs: str | None, fallback: str | None)
             raise UnknownCrsError(name, *middle(points))
         crs = fallback
     return np.column_stack(_transformer(crs, name).transform(points[:, 0], points[:, 1]))
+
+
+def compared_with(error: UnknownCrsError, others: str, at: Point) -> UnknownCrsError:
+    """The error again, with how far its points lie from others, and a CRS that would fit."""
+
+    def gap_km(crs: str) -> float:
+        point = to_degrees(np.array([[error.x, error.y]]), error.name, crs, None)[0]
+        return float(great_circle_km(point, at)) if np.isfinite(point).all() else math.inf
+
+    evidence = ""
+    if math.isfinite(gap := gap_km("EPSG:3857")):
+        evidence = f"On a web map they lie {gap:,.0f} km from {others}. "
+    if (best := _likeliest(error.x, error.y, at)) and (gap := gap_km(best[0])) < _FITS_KM:
+        evidence += f"In {best[1]} ({best[0]}) they would lie {gap:,.0f} km from {others}. "
+    return UnknownCrsError(error.name, error.x, error.y, evidence)
+
+
+def _likeliest(x: float, y: float, at: Point) -> tuple[str, str] | None:
+    """Of the projections meant for a place, the one that puts it nearest to x, y."""
+    import pyproj
+    from pyproj.aoi import AreaOfInterest
+    from pyproj.enums import PJType
+
+    area = AreaOfInterest(*at, *at)
+    ranked = []
+    for info in pyproj.database.query_crs_info("EPSG", PJType.PROJECTED_CRS, area):
+        with contextlib.suppress(pyproj.exceptions.ProjError):
+            gap = math.dist(pyproj.Proj(f"EPSG:{info.code}")(*at), (x, y))
+            # Datums differ by less than can be told here, so the usual ones come first.
+            is_rare = not info.name.startswith(("WGS 84 /", "NAD83 /", "ETRS89 /", "OSGB"))
+            ranked.append((gap + 1000 * is_rare, f"EPSG:{info.code}", info.name))
+    return min(ranked)[1:] if ranked else None
 
 
 def mostly_degrees(points: Floats) -> bool:

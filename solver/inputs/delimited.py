@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 import csv
 import io
 import re
@@ -12,30 +11,27 @@ from itertools import islice
 from ..errors import InputError
 from ..source import Source
 from .cells import trimmed
+from .encodings import decode
 from .grid import Grid, check_bytes, check_size
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp850"]
-_CODE_PAGES += ["mac_roman", "cp932", "gb18030", "cp949", "big5"]
-# What Windows-1252 gives in Western text: letters, and the punctuation of word processors.
-_WESTERN = re.compile("[\0-\x7f\xa0°ºª«»£€§½ß-öø-ÿÀ-ÖØ-Ý\u2013\u2014\u2018\u2019\u201c\u201d…œ]*")
-_NOT_WESTERN = re.compile("[À-ÿ]{4}|[a-z][À-Ý\u2013\u2014][a-z]")
 _SEPARATORS = "\t;,|"
+_CONTROL = re.compile("[\x01-\x08\x0e-\x1a]")
 _SAMPLE = 100_000
 
 
 def read_delimited(source: Source) -> Grid:
     check_bytes(source.name, source.path.stat().st_size)
     text, guess = decode(source.path.read_bytes())
-    text = text.rstrip("\x1a\0")
-    if "\0" in text:
+    text = text.replace("\0", "").rstrip(
+        "\x1a"
+    )  # databases pad with the one, DOS ends with the other
+    if len(_CONTROL.findall(text[:_SAMPLE])) > 2 + len(text[:_SAMPLE]) / 50 or text[:4] == "%PDF":
         raise InputError(f"{source.name} is not a table. Give a CSV file, a workbook or a layer.")
+    if re.match(r"\s*<(\?xml|!doctype|html|table)", text, re.IGNORECASE):
+        raise InputError(
+            f"{source.name} is a web page or XML, whatever its name says. Open it in your "
+            "spreadsheet program, and save it as .xlsx or CSV."
+        )
     if declared := re.match(r'"?sep=(.)"?[,;]*(\r\n|\r|\n)', text):  # Excel hides this line
         separator, text = declared[1], text[declared.end() :]
     else:
@@ -48,43 +44,6 @@ def read_delimited(source: Source) -> Grid:
         "it as 'CSV UTF-8'."
     )
     return Grid(rows, notes=(note,) if guess else ())
-
-
-def decode(data: bytes) -> tuple[str, str | None]:
-    """The text, and its code page where that had to be guessed."""
-    for mark, encoding in _MARKS:
-        if data.startswith(mark) and (encoding != "utf-8-sig" or _is_utf8(data)):
-            return data.decode(encoding, "replace"), None
-    data = data.removeprefix(codecs.BOM_UTF8)
-    for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
-        if data[offset:200:2].count(0) > len(data[:200]) / 4:
-            return data.decode(encoding, "replace"), None
-    if _is_utf8(data):
-        return data.decode(), None
-    encoding = guess_code_page(data)
-    return data.decode(encoding, "replace"), encoding
-
-
-def _is_utf8(data: bytes) -> bool:
-    try:
-        data.decode()
-    except UnicodeDecodeError:
-        return False
-    return True
-
-
-def guess_code_page(data: bytes) -> str:
-    # Statistics mislead on a table with a few accents, so the commonest page gets the first try.
-    lines = (line for line in io.BytesIO(data) if not line.isascii())
-    sample = b"".join(islice(lines, 500))[:_SAMPLE]
-    for encoding in ("cp1252", "mac_roman", "cp850"):
-        text = sample.decode(encoding, "replace")
-        if _WESTERN.fullmatch(text) and not _NOT_WESTERN.search(text):
-            return encoding
-    from charset_normalizer import from_bytes
-
-    best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
-    return best.encoding if best else "cp1252"
 
 
 def _regularity(sample: str, separator: str) -> tuple[bool, int, int]:

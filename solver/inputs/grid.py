@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
+import zipfile
+import zlib
 from dataclasses import dataclass
 from typing import Any
 
 from .. import limits
 from ..errors import InputError
+
+# All that reading a damaged or encrypted ZIP file may raise, OSError aside.
+ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError)
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +28,7 @@ def check_size(name: str, rows: int, cells: int) -> None:
     if rows > limits.MAX_TABLE_ROWS or cells > limits.MAX_TABLE_CELLS:
         raise InputError(
             f"{name} is too large: the limit is {limits.MAX_TABLE_ROWS:,} rows and "
-            f"{limits.MAX_TABLE_CELLS:,} cells. Keep only the rows and columns that you need."
+            f"{limits.MAX_TABLE_CELLS:,} cells. Delete the rows and columns that you do not need."
         )
 
 

@@ -10,6 +10,11 @@ from .grid import Grid
 
 _TITLE_ROWS = 50  # how far down the header may be
 _NUMERIC = re.compile(r"[-+$€£]?[\d.,:/ %-]+")
+# What a second line of the header holds.
+_UNIT = re.compile(
+    r"|-|\([^()]*\)|\[[^][]*\]|°|deg(rees)?|h+:mm(:ss)?|min(utes)?|h(ours)?|y(es)?/no?|text|count",
+    re.IGNORECASE,
+)
 _TOTAL = re.compile(
     r"((grand|sub)[ -]?)?(totals?|totaux|sum|summe|gesamt|count|average)"
     r"( (of )?(trips|requests|rows|records|riders|vans|vehicles|for .*))?([ :=(]+\d.*|:)?"
@@ -38,11 +43,14 @@ def find_header(grid: Grid, keys: frozenset[str]) -> int | None:
 def data_rows(grid: Grid, header: int) -> tuple[list[int], list[int]]:
     """The rows below the header that hold data, and those that hold totals or remarks."""
     rows, headings = grid.rows, grid.rows[header]
-    kept, left_out = [], []
+    kept: list[int] = []
+    left_out: list[int] = []
     for i in range(header + 1, len(rows)):
         if grid.geometries is not None and grid.geometries[i] is not None:
             kept.append(i)
         elif any(rows[i]) and rows[i] != headings and not _is_rule(rows[i]):
+            if i == header + 1 and all(map(_UNIT.fullmatch, rows[i])):
+                continue
             (left_out if _is_total(rows[i]) or _is_comment(rows[i]) else kept).append(i)
     if grid.geometries is None and sum(map(bool, headings)) > 2:
         while kept and _is_remark(rows[kept[-1]]):
@@ -51,8 +59,8 @@ def data_rows(grid: Grid, header: int) -> tuple[list[int], list[int]]:
 
 
 def _is_rule(row: Sequence[str]) -> bool:
-    """A line of dashes, as database tools put under a header."""
-    return row[0].startswith(("--", "==")) and not "".join(row).strip("-=+ ")
+    """A line of dashes, as database tools put under a header, or a Markdown fence."""
+    return row[0].startswith("```") or (row[0][:1] in "-=" and not "".join(row).strip("-=+ "))
 
 
 def _is_total(row: Sequence[str]) -> bool:

@@ -133,5 +133,7 @@ def addresses(fields: Fields, prefix: str) -> list[str]:
         number, street, *rest = ("" if is_blank(part) else " ".join(part.split()) for part in parts)
         if number and street.split()[:1] != [number]:
             street = f"{number} {street}" if street else ""
+        written = [part.strip() for part in street.lower().split(",")[1:]]
+        rest = [part for part in rest if part.lower() not in written]
         lines.append(", ".join(filter(None, [street, *rest])) if street else "")
     return lines

@@ -203,5 +203,5 @@ def _note_what_is_unused(fields: Fields) -> None:
             if ids:
                 fields.note(
                     f"'{heading}' marks {counted(len(ids), 'request')} as cancelled "
-                    f"({listed(ids)}). They were kept: filter them out if they should not be scheduled."
+                    f"({listed(ids)}). They were kept: filter them out to leave them out."
                 )

@@ -13,9 +13,11 @@ from .clock import DAY_S, LATEST_S, clock_text, split_date_time
 from .dates import date_readings
 from .fields import Fields
 from .times import read_times
-from .wording import counted, listed
+from .wording import counted, listed, rows_text
 
 Dates = list[datetime.date | None]
+Times = list[float | None]
+_DAYTIME = (4 * 3600, 21 * 3600)
 _TIMES = ("pickup_time", "dropoff_time")
 _LAST_PLACEHOLDER_YEAR = 1970  # databases put a time with no date on 1899-12-30, or the like
 
@@ -39,29 +41,18 @@ class ServiceDay:
     def row_dates(self, fields: Fields) -> Dates:
         return self._row_dates(fields, self._reading)
 
-    def times(self, fields: Fields) -> tuple[list[float | None], list[float | None]]:
+    def times(self, fields: Fields) -> tuple[Times, Times]:
         """The pickup and drop-off times of the rows that were picked."""
         own_dates = self.row_dates(fields)
         for position, text in enumerate(fields.texts("date")):
             if not is_blank(text) and self._readings(text)[self._reading] is None:
                 fields.fault(position, f"'{text}' is not a date. Write it like 2025-03-31.")
         pickups, dropoffs = (self._dated_times(fields, field, own_dates) for field in _TIMES)
-        for position, (pickup, dropoff) in enumerate(zip(pickups, dropoffs, strict=True)):
-            if pickup is None or dropoff is None or dropoff >= pickup:
-                continue
-            if dropoff == 0 and pickup < 22 * 3600:  # exports write 00:00 for no appointment
-                dropoffs[position] = None
-            elif pickup - dropoff > 0.75 * DAY_S and dropoff <= DAY_S:
-                dropoffs[position] = dropoff + DAY_S
-            else:
-                fields.fault(
-                    position,
-                    f"The drop-off time, {clock_text(dropoff)}, is before the pickup time, "
-                    f"{clock_text(pickup)}. Correct or clear one of them.",
-                )
+        _clear_placeholders(fields, pickups, dropoffs)
+        _put_in_order(fields, pickups, dropoffs)
         return pickups, dropoffs
 
-    def _dated_times(self, fields: Fields, field: str, own_dates: Dates) -> list[float | None]:
+    def _dated_times(self, fields: Fields, field: str, own_dates: Dates) -> Times:
         times = read_times(fields, field, self.unit)
         dates = self._dates(fields, field, self._reading)
         for position, (time, date, own) in enumerate(zip(times, dates, own_dates, strict=True)):
@@ -135,6 +126,33 @@ class ServiceDay:
         if undated := dates.count(None):
             self.notes.append(f"{name}: kept {counted(undated, 'row')} with no date.")
         self.positions = positions
+
+
+def _clear_placeholders(fields: Fields, pickups: Times, dropoffs: Times) -> None:
+    """Exports write 00:00 for no time. Beside a time in the daytime it cannot mean midnight."""
+    rows = []
+    for these, those in ((pickups, dropoffs), (dropoffs, pickups)):
+        for position, (this, that) in enumerate(zip(these, those, strict=True)):
+            if this == 0 and that is not None and _DAYTIME[0] <= that <= _DAYTIME[1]:
+                these[position] = None
+                rows.append(fields.table.rows[position])
+    if rows:
+        fields.note(f"00:00 was read as no time, on {rows_text(sorted(rows))}.")
+
+
+def _put_in_order(fields: Fields, pickups: Times, dropoffs: Times) -> None:
+    """A pickup at 23:50 with a drop-off at 00:20 ends on the next day."""
+    for position, (pickup, dropoff) in enumerate(zip(pickups, dropoffs, strict=True)):
+        if pickup is None or dropoff is None or dropoff >= pickup:
+            continue
+        if pickup - dropoff > 0.75 * DAY_S and dropoff <= DAY_S:
+            dropoffs[position] = dropoff + DAY_S
+        else:
+            fields.fault(
+                position,
+                f"The drop-off time, {clock_text(dropoff)}, is before the pickup time, "
+                f"{clock_text(pickup)}. Correct or clear one of them.",
+            )
 
 
 def _dates_text(dates: Sequence[datetime.date]) -> str:

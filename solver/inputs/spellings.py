@@ -17,7 +17,7 @@ _SIDES = {
 }
 # In the order in which they make an address.
 ADDRESS_PARTS = {
-    "number": _words("housenumber house_no street_number street_no number"),
+    "number": _words("housenumber house_no street_number street_no"),
     "address": _words("address address1 addr street street_address street_name on_street"),
     "city": _words("city town"),
     "state": _words("state province"),
@@ -95,8 +95,8 @@ VEHICLE_SPELLINGS: Spellings = {
         "seat_capacity seating seating_capacity capacity"
     ),
     "wheelchairs": _words(
-        "wheelchair chairs wheelchair_capacity wheelchair_places wheelchair_spaces wheelchair_positions "
-        "wc_capacity wc_cap wc_spaces wc wh"
+        "wheelchair chairs wheelchair_capacity wheelchair_places wheelchair_spaces "
+        "wheelchair_positions wc_capacity wc_cap wc_spaces wc wh"
     ),
     "max_hours": _words("maximum_hours max_duration_hours max_shift_hours"),
     "break_min": _words("break_minutes break_length break_duration lunch_minutes break"),

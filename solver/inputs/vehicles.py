@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 
 from .. import limits
@@ -19,6 +20,8 @@ from .spellings import VEHICLE_SPELLINGS
 from .table import read_table
 from .times import read_times
 from .wording import counted
+
+_LENGTH = re.compile(r"([\d.,]+) ?(m|mins?|minutes?|h|hrs?|hours?)\.?")
 
 
 @dataclass(frozen=True)
@@ -168,7 +171,10 @@ def _breaks(fields: Fields, shifts: list[tuple[float, float]]) -> list[Break | N
 
 def _parse_length(text: str, unit_s: int) -> float:
     """A length of time in seconds, from a number of the unit, or from hours and minutes."""
-    seconds = parse_clock(text) if ":" in text else parse_number(text) * unit_s
+    if named := _LENGTH.fullmatch(text.lower()):
+        seconds = parse_number(named[1]) * (60 if named[2].startswith("m") else 3600)
+    else:
+        seconds = parse_clock(text) if ":" in text else parse_number(text) * unit_s
     if not 0 <= seconds <= LATEST_S:
         raise InputError(f"'{text}' is not from 0 to {LATEST_S // unit_s}.")
     return seconds

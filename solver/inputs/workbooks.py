@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import datetime
+import re
 import zipfile
+from collections.abc import Sequence
 
 from ..errors import InputError
 from ..source import Source
 from .cells import cell_text
-from .grid import Grid, check_bytes, check_size
+from .grid import ZIP_ERRORS, Grid, check_bytes, check_size
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+_FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^<>]*?r="([A-Z]{1,3})(\d{1,9})"[^<>/]*>')
 _DAY_ZERO = datetime.datetime(1899, 12, 31)
 
 
@@ -19,7 +22,7 @@ def read_sheets(source: Source) -> dict[str, Grid]:
     from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
     try:
-        check_bytes(source.name, _unpacked_size(source))
+        _check_before_opening(source)
         with source.path.open("rb") as file, CalamineWorkbook.from_filelike(file) as book:
             shown = [s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible]
             if source.layer and source.layer not in book.sheet_names:
@@ -31,25 +34,39 @@ def read_sheets(source: Source) -> dict[str, Grid]:
                 sheet = book.get_sheet_by_name(name)
                 rows, columns = sheet.end or (0, 0)
                 check_size(source.name, rows, (rows + 1) * (columns + 1))
-                cells = sheet.to_python(skip_empty_area=False)
-                sheets[name] = Grid([[_text(cell) for cell in row] for row in cells])
+                sheets[name] = Grid(_texts(sheet.to_python(skip_empty_area=False)))
             return sheets
-    except (CalamineError, zipfile.BadZipFile) as error:
+    except (CalamineError, *ZIP_ERRORS) as error:
         raise InputError(
             f"{source.name} cannot be read as a workbook ({error}). Remove any password, and "
             "save it again as .xlsx or CSV."
         ) from error
 
 
-def _unpacked_size(source: Source) -> int:
+def _check_before_opening(source: Source) -> None:
+    """One stray cell far from the rest would have the reader make room for all between."""
+    check_bytes(source.name, source.path.stat().st_size)
     if not zipfile.is_zipfile(source.path):
-        return source.path.stat().st_size
+        return
     with zipfile.ZipFile(source.path) as archive:
-        return sum(member.file_size for member in archive.infolist())
+        check_bytes(source.name, sum(member.file_size for member in archive.infolist()))
+        for member in archive.namelist():
+            if member.startswith("xl/worksheets/") and member.endswith(".xml"):
+                rows = columns = 0
+                for cell in _FILLED_CELL.finditer(archive.read(member)):
+                    letters = enumerate(reversed(cell[1]))
+                    columns = max(columns, sum((code - 64) * 26**i for i, code in letters))
+                    rows = max(rows, int(cell[2]))
+                check_size(source.name, rows, rows * columns)
 
 
-def _text(cell: object) -> str:
-    if type(cell) is datetime.date and cell.year <= 1900:
+def _texts(rows: Sequence[Sequence[object]]) -> list[list[str]]:
+    timed = {i for row in rows for i, cell in enumerate(row) if type(cell) is datetime.datetime}
+    return [[_text(cell, i in timed) for i, cell in enumerate(row)] for row in rows]
+
+
+def _text(cell: object, among_date_times: bool) -> str:
+    if type(cell) is datetime.date and (among_date_times or cell.year <= 1900):  # at midnight
         cell = datetime.datetime.combine(cell, datetime.time())
     if isinstance(cell, datetime.datetime) and 0 <= (cell - _DAY_ZERO).days <= 2:
         return cell_text(cell - _DAY_ZERO)  # how Excel keeps 25:10 in a time cell

@@ -6,7 +6,6 @@ import csv
 import io
 import warnings
 import zipfile
-import zlib
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
@@ -18,14 +17,14 @@ import pandas as pd
 from ... import limits
 from ...errors import InputError
 from ...geo.travel import Floats
-from ...inputs.delimited import decode
+from ...inputs.encodings import decode, mixed_text
+from ...inputs.grid import ZIP_ERRORS
 from ...inputs.wording import listed
 from ...progress import Progress
 
 _NEEDED = ("stops.txt", "trips.txt", "stop_times.txt")
-_READ = (*_NEEDED, "agency.txt", "routes.txt", "calendar.txt", "calendar_dates.txt")
-_READ += ("frequencies.txt", "shapes.txt")
-_DAMAGED = (OSError, EOFError, zipfile.BadZipFile, zlib.error, NotImplementedError, RuntimeError)
+_OPTIONAL = ("agency", "routes", "calendar", "calendar_dates", "frequencies", "shapes")
+_READ = (*_NEEDED, *(f"{name}.txt" for name in _OPTIONAL))
 _CHUNK_ROWS = 250_000
 _HEADER_BYTES = 65_536
 
@@ -126,7 +125,7 @@ class Archive:
                     yield io.BytesIO(decode(stream.read())[0].encode())
                 else:
                     yield stream
-        except (*_DAMAGED, ValueError, csv.Error) as error:
+        except (OSError, csv.Error, *ZIP_ERRORS) as error:
             raise self.error(file, f"It cannot be read ({str(error).strip()}).") from error
 
     @contextmanager
@@ -168,7 +167,7 @@ class Archive:
                 return [(str(f.relative_to(self.path)), f.stat().st_size) for f in files]
             with zipfile.ZipFile(self.path) as archive:
                 return [(member.filename, member.file_size) for member in archive.infolist()]
-        except (*_DAMAGED, ValueError) as error:
+        except (OSError, *ZIP_ERRORS) as error:
             raise InputError(
                 f"{self.name} is not a GTFS feed: it cannot be opened as a ZIP file or a folder. "
                 "Give the ZIP file that the bus agency publishes."
@@ -225,13 +224,7 @@ def _texts(cells: pd.Series) -> Any:
 
 
 def _decoded(text: str) -> str:
-    if not text.isascii():
-        data = text.encode("latin-1")
-        try:
-            text = data.decode()
-        except UnicodeDecodeError:
-            text = data.decode("cp1252", "replace")
-    return text.strip()
+    return (text if text.isascii() else mixed_text(text.encode("latin-1"))).strip()
 
 
 def _numbers(cells: pd.Series) -> Floats:

@@ -27,8 +27,12 @@ STOP_TIME = np.dtype(
     ]
 )
 _TIME = re.compile(r"(\d{1,3}):([0-5]?\d)(?::([0-5]?\d))?", re.ASCII)
-_FLEX = ("location_id", "location_group_id", "start_pickup_drop_off_window")
-_FLEX += ("start_pickup_dropoff_window",)  # as the drafts of GTFS-Flex spelled it
+_FLEX = (
+    "location_id",
+    "location_group_id",
+    "start_pickup_drop_off_window",
+    "start_pickup_dropoff_window",  # as the drafts of GTFS-Flex spelled it
+)
 _NOT_SERVED = "1"
 
 

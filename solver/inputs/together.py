@@ -1,0 +1,30 @@
+"""The requests and the vans, read together, so that each can help to explain the other's CRS."""
+
+from __future__ import annotations
+
+import contextlib
+
+from ..errors import InputError
+from ..parameters import Values
+from .crs import UnknownCrsError, compared_with
+from .requests import RequestTable, read_requests
+from .vehicles import Fleet, read_vehicles
+
+
+def read_requests_and_vehicles(values: Values) -> tuple[RequestTable, Fleet]:
+    try:
+        requests = read_requests(values)
+    except UnknownCrsError as error:
+        depots = []
+        with contextlib.suppress(InputError):
+            depots = [vehicle.depot for vehicle in read_vehicles(values).vehicles]
+        if not depots:
+            raise
+        raise compared_with(error, "the vans' depot", depots[0]) from None
+    try:
+        return requests, read_vehicles(values)
+    except UnknownCrsError as error:
+        origins = sorted(booking.origin for booking in requests.bookings if booking.origin)
+        if not origins:
+            raise
+        raise compared_with(error, "the requests", origins[len(origins) // 2]) from None
