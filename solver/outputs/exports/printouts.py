@@ -95,4 +95,4 @@ def _remarks(visit: Row, rider: Rider) -> Iterator[str]:
     elif not is_pickup and rider.request["dropoff"]:
         yield f"Appointment at {short_clock(rider.request['dropoff'])}."
     if visit["start_s"] - parse_clock(visit["arrive"]) >= _EARLY_S:
-        yield f"You can be here by {short_clock(visit['arrive'])}."
+        yield f"Expect to wait from {short_clock(visit['arrive'])}."

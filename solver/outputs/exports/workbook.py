@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 from collections.abc import Mapping
+from contextlib import closing
 from typing import Any
 
 import geopandas as gpd
@@ -29,7 +30,8 @@ def workbook(sheets: Mapping[str, pd.DataFrame], progress: Progress) -> bytes:
     try:
         for i, (name, table) in enumerate(sheets.items()):
             stage = Stage(progress, i / len(sheets), (i + 1) / len(sheets))
-            _fill(book.create_sheet(name), _without_geometry(table), stage)
+            with closing(book.create_sheet(name)) as sheet:
+                _fill(sheet, _without_geometry(table), stage)
         book.save(file)
     except OSError as error:
         raise OutputError(

@@ -1,0 +1,129 @@
+import geopandas as gpd
+import openpyxl
+import pandas as pd
+import pyogrio
+import pytest
+from page_reading import Page
+from relay_day import FORMULA, MARKUP, relay_result
+from small_days import problem
+
+from riderelay.solver.cli import main
+from riderelay.solver.outputs.folder import write_result
+from riderelay.solver.outputs.schedule_result import schedule_result
+from riderelay.solver.outputs.stored import read_schedule
+from riderelay.solver.schedule import Schedule
+from riderelay.solver.specs.export import ALGORITHM
+from riderelay.solver.tables import RESULT_TABLES
+
+
+def export(folder, result, *flags):
+    write_result(result, folder / "schedule")
+    out = folder / "out"
+    assert main(["export", f"--schedule={folder / 'schedule'}", f"--out={out}", *flags]) == 0
+    return out
+
+
+def page(path):
+    return Page(path.read_text("utf-8"))
+
+
+@pytest.fixture(scope="module")
+def result():
+    return relay_result(cost_per_km=2)
+
+
+@pytest.fixture(scope="module")
+def out(tmp_path_factory, result):
+    return export(tmp_path_factory.mktemp("export"), result)
+
+
+def test_every_promised_file_is_there_and_the_report_is_the_schedules_own(out, result):
+    assert all((out / name).exists() for _, name in ALGORITHM.files)
+    assert (out / "report.html").read_text("utf-8") == result.report
+
+
+@pytest.mark.parametrize("table", RESULT_TABLES, ids=lambda table: table.name)
+def test_shapefiles_and_the_geopackage_reopen_unchanged(out, result, table):
+    made = result.tables[table.name]
+    pd.testing.assert_frame_equal(read_schedule(out).tables[table.name], made)
+    reopened = gpd.read_file(out / "shapefiles" / f"{table.name}.shp")
+    assert reopened.geom_equals_exact(made.geometry, 0).all()
+    for column in table.columns:
+        ours, theirs = made[column.name], reopened[column.name]
+        if column.type == "text":
+            assert theirs.fillna("").tolist() == ours.tolist()
+        elif column.type == "datetime":
+            assert pd.to_datetime(theirs).tolist() == ours.tolist()
+        else:
+            assert theirs.astype(float).tolist() == pytest.approx(ours.tolist(), nan_ok=True)
+
+
+def test_a_manifest_lists_each_visit_with_the_bus_to_meet_and_the_break(out):
+    manifests = page(out / "manifests.html")
+    assert "Van 3 · Wednesday 26 May 2021 Out from 08:00 to 09:21 · 2 requests · 14.0 km" in (
+        manifests.text
+    )
+    relayed, with_chair = "=1+1 (<b>) 1 seat", "<b> (=1+1) 1 wheelchair, 1 seat"
+    assert [row[:5] for row in manifests.tables[None] if row[0] != "Time"] == [
+        ["08:00", "Leave", "", "Depot", "0"],
+        ["08:00", "Pick up", relayed, "5 Oak Lane Asked for 08:00.", "1"],
+        ["08:04", "Drop off", relayed, "Bus stop: Peñón Must catch route 1 at 08:10.", "0"],
+        ["09:00", "Pick up", with_chair, "0.00000, 10.00899 Asked for 09:00.", "2"],
+        ["09:10", "Drop off", with_chair, "0.00000, 10.05396", "0"],
+        ["09:21", "Return", "", "Depot", "0"],
+        ["07:00", "Break", "", "Until 07:30", ""],
+        ["08:37", "Leave", "", "Depot", "0"],
+        ["08:38", "Pick up", relayed, "Bus stop: Palm & <em> Meet route 1, due 08:35.", "1"],
+        ["08:43", "Drop off", relayed, "0.00000, 10.29678 Appointment at 09:00.", "0"],
+        ["08:47", "Return", "", "Depot", "0"],
+    ]
+
+
+def test_each_served_rider_gets_an_itinerary(out):
+    itineraries = page(out / "itineraries.html")
+    assert sum(attributes.get("class") == "slip" for _, attributes in itineraries.tags) == 3
+    assert itineraries.tables[None][:6] == [
+        ["08:00", "Van 3 picks you up at 5 Oak Lane, and takes you to the bus at Peñón."],
+        ["", "Wait about 4 min."],
+        ["08:10", "At Peñón, board route 1. Get off at Palm & <em> at 08:35."],
+        ["", "Wait about 3 min."],
+        ["08:38", "Van <s> meets you at Palm & <em>."],
+        ["08:43", "Arrive."],
+    ]
+
+
+@pytest.mark.parametrize("name", ["manifests.html", "itineraries.html"])
+def test_names_stay_text_on_paper(out, name):
+    printed = page(out / name)
+    assert not any(map(printed.has, ("b", "i", "s", "em")))
+    assert MARKUP in printed.text and FORMULA in printed.text
+
+
+def test_the_workbook_holds_the_tables_and_no_formula(out, result):
+    book = openpyxl.load_workbook(out / "schedule.xlsx")
+    cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
+    assert {cell.data_type for cell in cells} <= {"s", "n", "b"}
+    assert [row[0] for row in book["journeys"].values] == ["request", MARKUP, "007", FORMULA]
+    assert ("Van km", 20, 76) in book["summary"].values
+    assert all(book[t.name].max_row == len(result.tables[t.name]) + 1 for t in RESULT_TABLES)
+
+
+def test_units_and_rates_can_be_changed_without_scheduling_again(tmp_path, result):
+    out = export(tmp_path, result, "--units=miles", "--cost-per-mile=10")
+    totals = page(out / "report.html").numbers("totals")
+    assert (totals["Van miles"][0], totals["Van cost at your rates"][0]) == (12.4, 124)
+    assert "8.7 miles" in page(out / "manifests.html").text
+
+
+def test_an_empty_day_gives_empty_layers_of_the_right_kind(tmp_path):
+    out = export(tmp_path, schedule_result(problem([]), Schedule()))
+    for path, layer in ((out / "shapefiles/routes.shp", None), (out / "result.gpkg", "routes")):
+        info = pyogrio.read_info(path, layer=layer)
+        assert (info["features"], info["geometry_type"]) == (0, "LineString")
+    assert "No van goes out" in page(out / "manifests.html").text
+
+
+def test_a_folder_that_is_no_schedule_is_refused(tmp_path, capsys):
+    assert main(["export", f"--schedule={tmp_path}", f"--out={tmp_path / 'out'}"]) == 2
+    assert "not a RideRelay result" in capsys.readouterr().err
+    assert not (tmp_path / "out").exists()
