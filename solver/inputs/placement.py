@@ -108,6 +108,8 @@ def _require_near(subject: str, points: Floats, others: str, anchors: Floats) ->
     cause = "Check that each layer has the right CRS, and that all are of the same area."
     if _gap_km(points[:, ::-1], anchors) <= APART_KM:
         cause = f"{_SWAP} in one of them: exchange the two columns."
+    elif min(_gap_km(points * signs, anchors) for signs in ((-1, 1), (1, -1))) <= APART_KM:
+        cause = "One of them seems to lack a minus sign: west and south are negative."
     raise InputError(
         f"{subject} {gap:,.0f} km from {others}, around longitude {lon:.3f}, latitude {lat:.3f}. "
         f"{cause}"
