@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import importlib
 import sys
 import traceback
@@ -23,6 +25,8 @@ BAD_INPUT_STATUS = 2
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one algorithm, and return the exit status."""
+    if argv is None:
+        _collect_garbage_seldom()
     words = list(sys.argv[1:] if argv is None else argv)
     is_child = "--child" in words
     console: Console = JsonLines() if is_child else Terminal()
@@ -40,6 +44,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         console.error(f"A defect in RideRelay stopped the run: {type(error).__name__}: {error}")
         return 1
     return 0
+
+
+def _collect_garbage_seldom() -> None:
+    """The libraries make many lasting objects. Sweeping them again and again is wasted time."""
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
 
 
 def _run(words: Sequence[str], console: Console, is_child: bool) -> None:

@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import lru_cache
 
 from .day import Booking, Point, Unserved, Vehicle
 from .errors import InputError
-from .inputs.cells import is_blank
-from .inputs.clock import DAY_S, parse_clock
-from .inputs.columns import find_columns
-from .inputs.requests import RequestTable
+from .inputs.actuals import ACTUALS
+from .inputs.clock import parse_clock
 from .inputs.vehicles import Fleet, read_vehicles
 from .inputs.wording import counted, listed
 from .moves import drive_times, requests_aboard, route_of
@@ -20,33 +17,9 @@ from .parameters import Values
 from .problem import Problem
 from .schedule import Route, Schedule, Visit
 
-# Each column, and the other headings by which it is known.
-ACTUALS = {
-    "vehicle": ("vehicle_id", "van", "van_id", "vehicle_no", "vehicle_number", "run", "run_id"),
-    "picked_up": ("actual_pickup", "actual_pickup_time", "pickup_actual"),
-    "set_down": ("dropped_off", "actual_dropoff", "actual_dropoff_time", "dropoff_actual"),
-}
-_LONGEST_OVERNIGHT_RIDE_S = 4 * 3600
-_ROWS_SHOWN = 20
-
-
-@lru_cache(maxsize=8)
-def _headings(others: tuple[str, ...]) -> list[str]:
-    """The heading of each of `ACTUALS`, or "" where there is none."""
-    found = (find_columns(others, (name, *also)) for name, also in ACTUALS.items())
-    return [headings[0] if headings else "" for headings in found]
-
 
 def _actuals(booking: Booking) -> list[str]:
-    cells = (booking.others.get(heading, "") for heading in _headings(tuple(booking.others)))
-    return ["" if is_blank(cell) else cell for cell in cells]
-
-
-def require_actuals(requests: RequestTable) -> None:
-    table = requests.table
-    for column, also in ACTUALS.items():
-        if table is not None and not find_columns(table.headings, (column, *also)):
-            raise table.missing(f"'{column}' column")
+    return [booking.others.get(column, "") for column in ACTUALS]
 
 
 def fleet_of(bookings: Sequence[Booking], values: Values) -> Fleet:
@@ -67,12 +40,12 @@ def fleet_of(bookings: Sequence[Booking], values: Values) -> Fleet:
     return Fleet(vans, (note,))
 
 
-def was_run(booking: Booking) -> bool:
+def _was_run(booking: Booking) -> bool:
     return all(_actuals(booking))
 
 
 def has_actuals(problem: Problem) -> bool:
-    return any(was_run(request.booking) for request in problem.requests)
+    return any(_was_run(request.booking) for request in problem.requests)
 
 
 def rebuild(problem: Problem) -> tuple[Problem, Schedule]:
@@ -106,19 +79,11 @@ def not_run(problem: Problem, schedule: Schedule) -> list[Unserved]:
     return rows
 
 
-def _rides(bookings: Iterable[Booking]) -> list[tuple[tuple[float, float], str, Booking]]:
-    """The actual times and the van of each trip that was run. Bad rows are reported together."""
-    rides, complaints = [], []
-    for booking in filter(was_run, bookings):
-        van, *times = _actuals(booking)
-        try:
-            rides.append((_ride_times(*times), van, booking))
-        except InputError as error:
-            complaints.append(f"Row {booking.row} (request {booking.id}): {error}")
-    if complaints:
-        lead = f"The actual times in {counted(len(complaints), 'row')} of REQUESTS cannot be used."
-        raise InputError("\n".join([lead, *complaints[:_ROWS_SHOWN]]))
-    return rides
+def _rides(bookings: Iterable[Booking]) -> Iterator[tuple[tuple[float, float], str, Booking]]:
+    """The actual times and the van of each trip that was run."""
+    for booking in filter(_was_run, bookings):
+        van, up, down = _actuals(booking)
+        yield (parse_clock(up), parse_clock(down)), van, booking
 
 
 def _visits_by_van(problem: Problem) -> dict[str, list[Visit]]:
@@ -132,15 +97,6 @@ def _visits_by_van(problem: Problem) -> dict[str, list[Visit]]:
         van: [visit for *_, visit in sorted(visits, key=lambda entry: entry[:2])]
         for van, visits in ranked.items()
     }
-
-
-def _ride_times(picked_up: str, set_down: str) -> tuple[float, float]:
-    up, down = parse_clock(picked_up), parse_clock(set_down)
-    if down >= up:
-        return up, down
-    if 0 <= down + DAY_S - up <= _LONGEST_OVERNIGHT_RIDE_S:
-        return up, down + DAY_S
-    raise InputError(f"set_down ({set_down}) is before picked_up ({picked_up}). Correct either.")
 
 
 def _route(problem: Problem, van: Vehicle, visits: Sequence[Visit]) -> Route:

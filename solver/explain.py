@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 
 from .day import Booking, Unserved, Vehicle
-from .free_time import FreeTime, Offer, pickup_span
+from .free_time import FreeTime, Offer, pickup_span, whole_minutes
 from .inputs.clock import clock_text
 from .problem import Problem, Request
 from .schedule import Schedule
@@ -37,7 +37,7 @@ def _clock(seconds: float) -> str:
 
 
 def _minutes(seconds: float) -> str:
-    return f"{math.ceil(seconds / 60)} min"
+    return f"{whole_minutes(seconds):.0f} min"
 
 
 def _impossible_trip(problem: Problem, request: Request) -> Reason | None:
@@ -51,7 +51,7 @@ def _impossible_trip(problem: Problem, request: Request) -> Reason | None:
         )
     earliest, latest = pickup_span(request)
     if earliest > latest:
-        soonest = 60 * math.ceil((request.leave.early + request.board_s + drive) / 60)
+        soonest = 60 * float(whole_minutes(request.leave.early + request.board_s + drive))
         return "impossible_times", (
             f"With boarding and a drive of {_minutes(drive)}, the rider cannot arrive before "
             f"{_clock(soonest)}, but is due at {_clock(request.reach.late)}. Make the pickup "

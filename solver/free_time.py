@@ -7,8 +7,10 @@ from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .day import Vehicle
+from .geo.travel import Floats
 from .moves import break_halt, break_length, requests_aboard, route_places
 from .problem import Problem, Request
 from .schedule import Route, Schedule
@@ -27,6 +29,12 @@ class _Gap(NamedTuple):
     destination: int
     due: float
     longest_s: float = math.inf
+
+
+def whole_minutes(seconds: ArrayLike) -> Floats:
+    """Rounded up, but not for a rounding error, and never below 0."""
+    minutes: Floats = np.ceil(np.maximum(np.asarray(seconds).round(3), 0) / 60)
+    return minutes
 
 
 def pickup_span(request: Request) -> tuple[float, float]:
@@ -69,8 +77,7 @@ class FreeTime:
         first, last = np.maximum(free, self._now) + out_s, due - rest_s
         earliest, latest = pickup_span(request)
         fits = (first <= last) & (out_s + rest_s <= longest_s) & np.isin(self._vans, list(vans))
-        later = np.ceil(np.maximum(first[fits] - latest, 0) / 60)
-        sooner = np.ceil(np.maximum(earliest - last[fits], 0) / 60)
+        later, sooner = whole_minutes(first[fits] - latest), whole_minutes(earliest - last[fits])
         shifts = 60 * (later - sooner)
         booked = request.booking.pickup_time, request.booking.dropoff_time
         is_today = shifts >= -min((time for time in booked if time is not None), default=0)

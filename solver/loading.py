@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from .day import Booking, Vehicle
 from .geo.geocoding import place_bookings
+from .inputs.actuals import with_actuals
 from .inputs.placement import check_placement
 from .inputs.requests import RequestTable, read_requests
 from .inputs.vehicles import Fleet, read_vehicles
@@ -21,10 +22,12 @@ from .transit.gtfs import read_gtfs
 from .transit.timetable import Timetable
 
 
-def load_problem(values: Values, progress: Progress = silent) -> Problem:
-    """Read the day that `DAY_PARAMETERS` describe."""
+def load_problem(values: Values, progress: Progress = silent, *, actuals: bool = False) -> Problem:
+    """Read the day that `DAY_PARAMETERS` describe; with `actuals`, also how it was run."""
     progress(0.0, "Reading the requests and the vans")
     requests, fleet = read_requests(values), read_vehicles(values)
+    if actuals:
+        requests = with_actuals(requests, values, required=False)
     requests = with_points(requests, values, Stage(progress, 0.1, 0.3))
     return assemble_problem(requests, fleet, values, Stage(progress, 0.3, 1.0))
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections import Counter
 from dataclasses import replace
 
-from ..evaluation import fleet_of, not_run, rebuild, require_actuals
+from ..evaluation import fleet_of, not_run, rebuild
+from ..inputs.actuals import with_actuals
 from ..inputs.requests import read_requests
 from ..inputs.vehicles import read_vehicles
 from ..inputs.wording import counted
@@ -22,13 +23,11 @@ from ..verify import verify
 
 def run(values: Values, progress: Progress) -> Result:
     progress(0.0, "Reading the trips")
-    requests = read_requests(values, needs_times=False)
-    require_actuals(requests)
+    requests = with_actuals(read_requests(values, needs_times=False), values, required=True)
     requests = with_points(requests, values, Stage(progress, 0.1, 0.4))
     fleet = read_vehicles(values) if values["VEHICLES"] else fleet_of(requests.bookings, values)
-    problem, schedule = rebuild(
-        assemble_problem(requests, fleet, values, Stage(progress, 0.4, 0.8))
-    )
+    booked = assemble_problem(requests, fleet, values, Stage(progress, 0.4, 0.8))
+    problem, schedule = rebuild(booked)
     progress(0.8, "Checking and drawing the schedule")
     faults = verify(problem, schedule)
     tables = schedule_tables(problem, schedule, reasons=not_run)

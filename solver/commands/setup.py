@@ -19,17 +19,17 @@ from ..result import Result
 from ..settings import METHODS, Settings
 from ..transit.timetable import CALL, Stop, Timetable, Trip
 
-# The parts that hold compiled code, or that do slow work on their first import.
-_LIBRARIES = (
+# Of each library, the part that holds compiled code, or does slow work on its first import.
+LIBRARIES = (
     *("charset_normalizer", "geopandas", "highspy", "jinja2", "matplotlib.figure", "numba"),
-    *("openpyxl", "osmium", "osmnx", "pandas", "pyogrio", "pyproj", "python_calamine"),
+    *("numpy", "openpyxl", "osmium", "osmnx", "pandas", "pyogrio", "pyproj", "python_calamine"),
     *("rapidfuzz", "requests", "scipy.optimize", "scipy.spatial", "shapely"),
 )
 _HOUR = 3600.0
 
 
 def run(values: Values, progress: Progress) -> Result:
-    import_libraries(_LIBRARIES, Stage(progress, 0.0, 0.1))
+    import_libraries(LIBRARIES, Stage(progress, 0.0, 0.1))
     # Only now, so that a broken library is reported by name.
     from ..geo.streets import compile_kernels
     from ..outputs.folder import result_files

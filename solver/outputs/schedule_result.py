@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from ..geo.sphere import SphereTravel
 from ..inputs.wording import counted
 from ..measures import measure
 from ..problem import Problem
@@ -37,6 +38,7 @@ def described(
     summary = {
         "format": FORMAT,
         "date": problem.date.isoformat() if problem.date else None,
+        "streets": not isinstance(problem.travel, SphereTravel),
         **measure(problem, schedule),
         **({} if baseline is None else {"vans_only": measure(problem, baseline)}),
         **further_summary,

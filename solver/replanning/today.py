@@ -12,6 +12,7 @@ from ..errors import InputError
 from ..inputs.clock import clock_text
 from ..inputs.requests import RequestTable
 from ..inputs.vehicles import Fleet
+from ..inputs.wording import listed
 from ..loading import assemble_problem, with_points
 from ..outputs.stored import StoredResult, read_schedule
 from ..parameters import Values
@@ -86,7 +87,7 @@ def _edited(requests: RequestTable, edits: Edits, begun: Mapping[str, Booking]) 
     if late := [name for name, booking in begun.items() if _differs(booking, wanted.get(name))]:
         notes.append(
             "These requests had already begun, so they stay as they were and are not cancelled "
-            f"or changed: {', '.join(late)}."
+            f"or changed: {listed(late)}."
         )
     return replace(
         requests,

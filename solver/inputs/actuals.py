@@ -1,0 +1,50 @@
+"""The van and the actual times of trips that have been run."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from ..parameters import Values
+from .clock import DAY_S, clock_text
+from .fields import Fields
+from .requests import RequestTable
+from .times import read_times
+
+ACTUALS = {
+    "vehicle": ("vehicle_id", "van", "van_id", "vehicle_no", "vehicle_number", "run", "run_id"),
+    "picked_up": ("actual_pickup", "actual_pickup_time", "pickup_actual"),
+    "set_down": ("dropped_off", "actual_dropoff", "actual_dropoff_time", "dropoff_actual"),
+}
+_LONGEST_OVERNIGHT_RIDE_S = 4 * 3600
+
+
+def with_actuals(requests: RequestTable, values: Values, *, required: bool) -> RequestTable:
+    """Put each of `ACTUALS` in `Booking.others`, under its own name and with times as HH:MM:SS."""
+    if requests.table is None:
+        return requests
+    positions = {row: position for position, row in enumerate(requests.table.rows)}
+    table = requests.table.take([positions[booking.row or 0] for booking in requests.bookings])
+    fields = Fields(table, ACTUALS)
+    if missing := [column for column in ACTUALS if column not in fields]:
+        if required:
+            raise table.missing(f"'{missing[0]}' column")
+        return requests
+    ups, downs = (read_times(fields, name, values.get("TIME_UNIT")) for name in list(ACTUALS)[1:])
+    bookings = []
+    for position, van in enumerate(fields.read("vehicle", str)):
+        times = ups[position], _set_down(fields, position, ups[position], downs[position])
+        cells = van or "", *("" if time is None else clock_text(time) for time in times)
+        booking = requests.bookings[position]
+        others = {**booking.others, **dict(zip(ACTUALS, cells, strict=True))}
+        bookings.append(replace(booking, others=others))
+    fields.refuse_faults("Mend them, or clear the times of trips that were not made.")
+    notes = dict.fromkeys((*requests.notes, *fields.all_notes()))
+    return replace(requests, bookings=tuple(bookings), notes=tuple(notes))
+
+
+def _set_down(fields: Fields, position: int, up: float | None, down: float | None) -> float | None:
+    if up is None or down is None or down >= up:
+        return down
+    if not 0 <= down + DAY_S - up <= _LONGEST_OVERNIGHT_RIDE_S or down > DAY_S:
+        fields.fault(position, f"set_down, {clock_text(down)}, is before picked_up.")
+    return down + DAY_S

@@ -1,0 +1,133 @@
+import datetime
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from relay_day import STOPS, clock, relay_problem, relay_schedule, relay_timetable
+from small_days import at, problem, random_problem
+
+from riderelay.solver import tables
+from riderelay.solver.day import Booking, Break, Unserved
+from riderelay.solver.measures import measure
+from riderelay.solver.outputs.layers import schedule_tables
+from riderelay.solver.schedule import Schedule
+from riderelay.solver.solve import solve
+from riderelay.solver.transit.timetable import Shape
+
+
+def drawn(day=None, break_start=None):
+    day = day or relay_problem()
+    return schedule_tables(day, relay_schedule(day, break_start))
+
+
+def rows(table, columns):
+    return [" ".join(map(str, row)).strip() for row in table[columns.split()].itertuples(False)]
+
+
+def test_an_empty_van_waits_where_it_is_and_drives_just_in_time():
+    assert rows(drawn()["routes"], "vehicle seq depart arrive km aboard")[:5] == [
+        "W 1 07:59:00 08:00:00 1.0 0",
+        "W 2 08:02:00 08:04:00 2.0 1",
+        "W 3 08:59:00 09:00:00 1.0 0",
+        "W 4 09:02:00 09:07:00 5.0 2",
+        "W 5 09:09:00 09:18:00 9.0 0",
+    ]
+
+
+def test_visits_run_from_the_depot_to_the_depot():
+    assert rows(drawn()["visits"], "vehicle seq kind start depart request stop_id")[6:] == [
+        "E 1 start 08:30:00 08:30:00",
+        "E 2 pickup 08:38:00 08:40:00 A S2",
+        "E 3 dropoff 08:43:00 08:45:00 A",
+        "E 4 end 08:50:00 08:50:00",
+    ]
+
+
+def test_legs_and_transfers_follow_each_rider():
+    found = drawn()
+    assert rows(found["legs"], "request leg mode depart arrive km to_stop") == [
+        "A 1 van 08:02:00 08:04:00 2.0 S0",
+        "A 2 bus 08:15:00 08:35:00 20.0 S2",
+        "A 3 van 08:40:00 08:43:00 3.0",
+        "B 1 van 09:02:00 09:07:00 5.0",
+        "C 1 walk 08:08:00 08:10:00 0.1 S0",
+        "C 2 bus 08:15:00 08:35:00 20.0 S2",
+        "C 3 walk 08:35:00 08:37:00 0.1",
+    ]
+    assert rows(found["transfers"], "request kind stop_name vehicle arrive depart wait_min") == [
+        "A to_bus Stop 0 W 08:06:00 08:15:00 9.0",
+        "A from_bus Stop 2 E 08:35:00 08:38:00 3.0",
+    ]
+    assert rows(found["requests"], "journey leave reach direct_min total_min")[0] == (
+        "van-bus-van 08:00:00 08:43:00 25.0 41.0"
+    )
+
+
+@pytest.mark.parametrize(
+    ("start", "back", "visit", "home"),
+    [
+        ("7:00", "9:18", 1, "09:18:00"),
+        ("8:10", "9:18", 3, "09:18:00"),
+        ("9:10", "9:39", 5, "09:39:00"),
+        ("9:30", "9:18", 6, "09:18:00"),
+    ],
+)
+def test_a_break_is_shown_where_it_is_taken(start, back, visit, home):
+    day = relay_problem(west={"driver_break": Break(1200, clock("6:00"), clock("10:00"))})
+    schedule = relay_schedule(day, clock(start))
+    routes = (replace(schedule.routes[0], back=clock(back)), schedule.routes[1])
+    visits = schedule_tables(day, replace(schedule, routes=routes))["visits"]
+    assert rows(visits[visits["break_from"] != ""], "seq break_from") == [f"{visit} 0{start}:00"]
+    assert visits["arrive"][5] == home
+
+
+def test_a_bus_leg_follows_its_shape():
+    timetable = relay_timetable()
+    points = np.array([STOPS[0], at(7, 3), STOPS[1], STOPS[2]])
+    shape = Shape(points, np.array([0, 6, 12, 22.0]))
+    timetable.calls["km"][:3] = 0, 12, 22
+    trips = (replace(timetable.trips[0], shape=shape), timetable.trips[1])
+    bus = drawn(relay_problem(timetable=replace(timetable, trips=trips)))["legs"].iloc[1]
+    assert (bus["km"], list(bus.geometry.coords)) == (22, list(map(tuple, points)))
+
+
+def test_date_times_are_on_the_service_date():
+    day = replace(relay_problem(), date=datetime.date(2026, 5, 26))
+    assert drawn(day)["legs"]["ends"][1] == datetime.datetime(2026, 5, 26, 8, 35)
+    assert drawn()["legs"]["ends"][1] == datetime.datetime(2000, 1, 1, 8, 35)
+
+
+def test_every_request_is_served_or_explained():
+    day = relay_problem(more=[Booking("D", at(0), at(1), clock("8:00"), seats=9, name="Di")])
+    unserved = drawn(replace(day, set_aside=(Unserved("E", "bad_row", "Mend it."),)))["unserved"]
+    assert rows(unserved, "request reason name") == ["D party_too_large Di", "E bad_row"]
+    assert list(unserved.geometry.isna()) == [False, True]
+
+
+def test_a_day_with_nobody_has_the_same_columns_and_types():
+    empty, full = schedule_tables(problem([], []), Schedule()), drawn()
+    for table in tables.RESULT_TABLES:
+        assert list(empty[table.name]) == [*(column.name for column in table.columns), "geometry"]
+        assert empty[table.name].dtypes.equals(full[table.name].dtypes)
+
+
+def test_every_column_fits_a_shapefile():
+    for table in (*tables.RESULT_TABLES, tables.CHANGES, tables.FAULTS):
+        names = [column.name for column in table.columns]
+        assert max(map(len, names)) <= 10 and len(set(names)) == len(names)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_tables_add_up_to_the_summary_and_time_never_falls(seed):
+    day = random_problem(seed, rough=seed % 2, iterations=100, threads=1)
+    schedule = solve(day)
+    found, summary = schedule_tables(day, schedule), measure(day, schedule)
+    assert found["routes"]["km"].sum() == pytest.approx(summary["van_km"], abs=0.01)
+    assert found["vehicles"]["hours"].sum() == pytest.approx(summary["van_h"], abs=0.01)
+    assert found["requests"]["total_min"].sum() / 60 == pytest.approx(summary["rider_h"], abs=0.01)
+    assert sorted([*set(found["legs"]["request"]), *found["unserved"]["request"]]) == sorted(
+        request.id for request in day.requests
+    )
+    for _, visits in found["visits"].groupby("vehicle"):
+        times = list(visits[["arrive", "start", "depart"]].to_numpy().ravel())
+        assert times == sorted(times)

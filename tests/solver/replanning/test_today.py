@@ -1,0 +1,150 @@
+import pytest
+from relay_day import REQUEST_ROWS, VAN_ROWS, day_options, request_row, van_row, write_csv
+
+from riderelay.solver import api
+from riderelay.solver.errors import InputError
+
+A, B, C = REQUEST_ROWS
+W, E = VAN_ROWS
+VANS = [W, E, van_row("X", 34)]
+
+
+@pytest.fixture(scope="module")
+def first(tmp_path_factory):
+    """A goes by W, the 08:15 bus and E; B by W at about nine; C walks to and from that bus."""
+    folder = tmp_path_factory.mktemp("first")
+    output = api.schedule(**day_options(folder, vans=VANS))
+    assert list(output["legs"]["vehicle"]) == ["W", "", "E", "W", "", "", ""]
+    output.save(folder / "out")
+    return folder / "out"
+
+
+@pytest.fixture
+def replan(tmp_path, first):
+    def run(now, requests=REQUEST_ROWS, vans=VANS, **more):
+        return api.schedule(
+            **day_options(tmp_path, requests, vans) | {"keep": first} | more, now=now
+        )
+
+    return run
+
+
+def changes(output):
+    return dict(zip(output["changes"]["request"], output["changes"]["change"], strict=True))
+
+
+def vans_of(output, request):
+    legs = output["legs"]
+    return [van for van in legs.loc[legs["request"] == request, "vehicle"] if van]
+
+
+@pytest.mark.parametrize("now", [None, "8:05", "8:20", "23:00"])
+def test_with_nothing_new_nothing_changes(replan, now):
+    output = replan(now)
+    assert (changes(output), output.summary["served"], output.notes) == ({}, 3, ())
+
+
+def test_requests_are_added_and_cancelled(replan):
+    new = [request_row("D", 5, 9, "11:00"), request_row("F", 5, 9, "7:00")]
+    output = replan("8:20", [A, C, *new])
+    assert changes(output) == {"B": "cancelled", "D": "added", "F": "unserved"}
+    assert list(output["unserved"]["reason"]) == ["too_late"]
+    assert vans_of(output, "D") == ["W"]  # which, with B cancelled, has still not gone home
+
+
+def test_a_van_that_has_gone_home_is_finished(replan):
+    output = replan("10:00", [*REQUEST_ROWS, request_row("D", 5, 9, "11:00")])
+    assert vans_of(output, "D") == ["X"]
+
+
+def test_a_changed_booking_is_placed_afresh(replan):
+    output = replan("8:20", [A, B | {"pickup_time": "14:00"}, C])
+    assert changes(output) == {"B": "rebooked"}
+    assert "13:45" <= output["changes"]["new_leave"][0] <= "14:15:00"
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        {"cancel": "A, C"},
+        {"requests": [B]},
+        {"door_to_door": "A", "pin": "C=X"},
+        {"requests": [A | {"seats": 9}, B, C | {"pickup_time": "15:00"}]},
+    ],
+)
+def test_a_rider_under_way_stays(replan, edit):
+    output = replan("8:20", **edit)
+    assert (changes(output), output.summary["served"]) == ({}, 3)
+    assert output.notes[0].endswith("changed: A and C.")
+
+
+@pytest.mark.parametrize("edit", [{"withdraw": "W"}, {"vans": VANS[1:]}])
+def test_a_withdrawn_van_keeps_what_it_has_done(replan, edit):
+    output = replan("8:14", **edit)
+    assert changes(output)["B"] == "moved" and vans_of(output, "A")[0] == "W"
+    assert output["vehicles"].set_index("vehicle")["status"]["W"] == "withdrawn"
+
+
+def test_a_rider_on_the_bus_is_met_by_another_van(replan):
+    output = replan("8:20", withdraw="E")
+    assert vans_of(output, "A") == ["W", "X"]
+    assert "then van E" in output["changes"]["detail"][0]
+
+
+def test_a_rider_on_the_bus_whom_no_van_can_meet_is_never_lost_in_silence(replan):
+    with pytest.raises(InputError, match="A"):
+        replan("8:30", withdraw="E,X,W")
+
+
+def test_a_shortened_shift_hands_its_riders_on(replan):
+    output = replan("8:14", vans=[W | {"end_time": "08:30"}, *VANS[1:]])
+    assert output.summary["served"] == 3 and vans_of(output, "B") != ["W"]
+
+
+def test_a_newcomer_takes_nobodys_ride(replan):
+    rivals = [request_row(f"N{i}", -1, -20, "08:45", pin_van="W") for i in range(3)]
+    output = replan("8:14", [A, B | {"pin_van": "W"}, C, *rivals], window=30)
+    assert vans_of(output, "B") == ["W"]
+
+
+def test_pins_and_cancellations_carry_over(replan):
+    second = replan("6:00", pin="B,X", door_to_door="A", cancel="C")
+    assert changes(second) == {"A": "moved", "B": "moved", "C": "cancelled"}
+    third = replan("6:30", keep=second)
+    assert (changes(third), vans_of(third, "B"), third.summary["by_bus"]) == ({}, ["X"], 0)
+    assert list(replan("6:40", keep=third, pin="B=")["requests"]["pin_van"]) == ["", ""]
+
+
+def test_added_vans_stay_in_service(tmp_path):
+    rows = [request_row(f"R{i}", 0, 9 * (-1) ** i, "8:00", seats=4) for i in range(2)]
+    options = day_options(tmp_path, rows, [W]) | {"window": 0}
+    output = api.schedule(**options, add_vans=True)
+    for now in ("6:00", "6:30"):
+        output = api.schedule(**options, keep=output, now=now)
+        assert (changes(output), output.summary["vans"]) == ({}, 2)
+
+
+def test_an_id_with_a_comma_is_given_in_quotes(tmp_path):
+    options = day_options(tmp_path)
+    write_csv(options["requests"], [A | {"id": "Li, A"}, B | {"id": "B=2"}])
+    output = api.schedule(**options, cancel='"Li, A"', pin="B=2,E")
+    assert (list(output["unserved"]["request"]), vans_of(output, "B=2")) == (["Li, A"], ["E"])
+
+
+@pytest.mark.parametrize(
+    ("edit", "message"),
+    [
+        ({"cancel": "Z"}, "CANCEL names the request 'Z'"),
+        ({"withdraw": "Z"}, "WITHDRAW names the van 'Z'"),
+        ({"pin": "B=Z"}, "PIN names the van 'Z'"),
+        ({"pin": "B"}, "a van for each request"),
+        ({"method": "insertion"}, "Only the 'search' method"),
+        ({"date": "2026-05-27"}, "schedule for 2026-05-26"),
+        ({"keep": None}, "Give the earlier result"),
+        ({"gtfs": ()}, "A set out before 08:20:00"),
+        ({"speed": 20}, "under way at 08:20:00 breaks today's rules"),
+    ],
+)
+def test_what_cannot_be_replanned_is_refused(replan, edit, message):
+    with pytest.raises(InputError, match=message):
+        replan("8:20", **edit)

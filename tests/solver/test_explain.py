@@ -1,0 +1,133 @@
+import re
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from relay_day import clock
+from small_days import HOUR, at, problem, random_problem, van
+
+from riderelay.solver.day import Booking, Break
+from riderelay.solver.explain import explain
+from riderelay.solver.free_time import FreeTime, pickup_span
+from riderelay.solver.geo.matrix import MatrixTravel
+from riderelay.solver.moves import route_of
+from riderelay.solver.problem import Replan
+from riderelay.solver.schedule import Schedule, Visit
+from riderelay.solver.solve import solve
+from riderelay.solver.verify import verify
+
+TRIP = Booking("A", at(0), at(10), 8 * HOUR)
+
+
+@pytest.mark.parametrize(
+    ("booking", "vans", "reason", "words"),
+    [
+        ({}, [], "no_vans", "Add one"),
+        ({"seats": 5}, [van(), van("V2", seats=2)], "party_too_large", "5 seats.*V1, has 4 seats"),
+        ({"wheelchairs": 2}, [van()], "party_too_large", "2 wheelchair places.*split"),
+        (
+            {"seats": 3, "pin_van": "V2"},
+            [van(), van("V2", seats=2)],
+            "party_too_large",
+            "pinned to van V2.*larger van",
+        ),
+        ({"pin_van": "V9"}, [van()], "unknown_van", "V9"),
+        (
+            {"dropoff_time": clock("7:56")},
+            [van()],
+            "impossible_times",
+            "before 07:57.*due at 07:56",
+        ),
+        ({}, [van(start=9 * HOUR)], "outside_shifts", "pickup to 08:45, when van V1"),
+        ({}, [van(end=8 * HOUR)], "outside_shifts", "pickup to 07:51"),
+        ({}, [van(max_duration_s=600)], "outside_shifts", "No other time.*lengthen a shift"),
+        (
+            {},
+            [van(driver_break=Break(HOUR, clock("7:20"), clock("7:25")))],
+            "outside_shifts",
+            "pickup to 08:05",
+        ),
+        ({}, [van()], "not_placed", "Van V1 has time"),
+    ],
+)
+def test_each_cause_has_its_reason(booking, vans, reason, words):
+    [row] = explain(problem([replace(TRIP, **booking)], vans), Schedule())
+    assert (row.request, row.reason, row.at) == ("A", reason, at(0))
+    assert re.search(words, row.detail)
+
+
+def test_a_limit_below_the_direct_drive_is_named():
+    [row] = explain(problem([TRIP], ride_factor=0.5, ride_extra=0), Schedule())
+    assert row.reason == "journey_limit"
+
+
+def test_a_pickup_that_has_passed_is_too_late():
+    [row] = explain(replace(problem([TRIP]), replan=Replan(Schedule(), 9 * HOUR)), Schedule())
+    assert (row.reason, "08:15" in row.detail) == ("too_late", True)
+
+
+def test_a_trip_that_no_depot_can_reach_has_no_way():
+    day = problem([TRIP], [van(depot=at(-1))])
+    seconds = np.full((3, 3), 600, np.float32)
+    seconds[2, :2] = np.inf
+    day = replace(day, travel=MatrixTravel(np.array(day.places), seconds / 60, seconds))
+    assert explain(day, Schedule())[0].reason == "no_way"
+
+
+def test_two_trips_at_once_are_told_of_the_nearest_free_time():
+    day = problem([TRIP, Booking("B", at(0), at(-10), clock("8:06"))], window=0)
+    route = route_of(day, van(), [Visit(0, True, 8 * HOUR), Visit(0, False, clock("8:12"))])
+    [row] = explain(day, Schedule((route,)))
+    assert row.reason == "fleet_busy"
+    assert re.search("Move the pickup to 08:24, when van V1 is free, or add a van", row.detail)
+
+
+def rebooked(day, number, shift_s):
+    booking = day.requests[number].booking
+    times = {name: getattr(booking, name) for name in ("pickup_time", "dropoff_time")}
+    booking = replace(booking, **{n: t + shift_s for n, t in times.items() if t is not None})
+    requests = list(day.requests)
+    requests[number] = replace(requests[number], booking=booking)
+    return replace(day, requests=tuple(requests)).with_settings(day.settings)
+
+
+def fits_somewhere(day, schedule, number, vehicle):
+    """Try the ride before each visit of the van, at every few seconds of its window."""
+    request = day.requests[number]
+    route = next((r for r in schedule.routes if r.vehicle == vehicle), None)
+    others = tuple(r for r in schedule.routes if r is not route)
+    visits, rest = route.visits if route else (), vehicle.driver_break
+    breaks = [route.break_start] if route else [rest.earliest, rest.latest] if rest else [None]
+    earliest, latest = pickup_span(request)
+    for start in (latest, earliest, *np.linspace(earliest, latest, 30)):
+        end = start + request.board_s + request.direct_s
+        ride = [Visit(number, True, start), Visit(number, False, end)]
+        for break_start in breaks:
+            tried = route_of(
+                day, vehicle, sorted([*visits, *ride], key=lambda v: v.start), break_start
+            )
+            if not verify(day, replace(schedule, routes=(*others, tried))):
+                return True
+    return False
+
+
+def test_the_advice_works_when_it_is_taken():
+    taken = 0
+    for seed in range(8):
+        day = random_problem(seed, requests=16, vans=2, rough=seed % 2, iterations=50, threads=1)
+        schedule = solve(day)
+        busy = {row.request for row in explain(day, schedule) if "when van" in row.detail}
+        for number, request in enumerate(day.requests):
+            booking = request.booking
+            vans = {
+                v.id: v
+                for v in day.vehicles
+                if v.seats >= booking.seats and v.wheelchairs >= booking.wheelchairs
+                if booking.pin_van in (None, v.id)
+            }
+            if request.id in busy:
+                offer = FreeTime(day, schedule).nearest(number, vans)
+                moved = rebooked(day, number, offer.shift_s)
+                assert fits_somewhere(moved, schedule, number, vans[offer.vehicle]), (seed, number)
+                taken += 1
+    assert taken > 10
