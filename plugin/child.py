@@ -27,6 +27,7 @@ _POLL_S = 0.05
 _GRACE_S = 1.6  # for a cancelled child to answer, before it is killed
 _WIND_UP_S = 25.0  # for one that has answered: a study still writes its finished rows
 _QUIET_S = 1.0  # between progress messages, since Processing adds each one to its log
+_LAST = {"done", "error"}
 
 _running: set[Child] = set()
 
@@ -90,7 +91,8 @@ class Child:
                 reader.join(0.2)
 
     def _listen(self, until: Callable[[], bool]) -> None:
-        while self._process.poll() is None and not until():
+        """Its last word comes after it has tidied up, so its slow exit is not waited for."""
+        while self._process.poll() is None and not until() and not _LAST & self._outcome.keys():
             with suppress(queue.Empty):
                 self._relay(self._lines.get(timeout=_POLL_S))
 

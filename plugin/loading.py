@@ -8,6 +8,7 @@ from pathlib import Path
 
 from qgis.core import (
     QgsLayerTreeGroup,
+    QgsLayerTreeLayer,
     QgsMapLayer,
     QgsProcessingContext,
     QgsProcessingFeedback,
@@ -20,8 +21,8 @@ from qgis.core import (
 from ..solver.errors import InputError
 from ..solver.specs import algorithms
 from ..solver.tables import CHANGES, Table
-from .results import Run, events, mark_group, mark_layer, open_table
-from .styles import stacking_order, style_layer
+from .results import Run, events, find_groups, mark_group, mark_layer, open_table
+from .styles import has_useful_legend, stacking_order, style_layer
 
 # Processing holds only the C++ half of a post-processor; this holds the Python half until it runs.
 _waiting: set[_Arrival] = set()
@@ -34,25 +35,37 @@ class ResultGroup:
         self._project = project
         self._run = run
         self._order = stacking_order(tables)
-        self._arrived: list[Table] = []
+        self._arrived: dict[int, QgsLayerTreeLayer] = {}  # by place in that order
         self._node: QgsLayerTreeGroup | None = None
 
     def add(self, layer: QgsVectorLayer, table: Table) -> None:
         """Take in a layer that the project already owns."""
-        root = self._project.layerTreeRoot()
-        if self._node is None:
-            self._node = root.insertGroup(0, _group_name(self._project, self._run))
-            mark_group(self._node, self._run)
+        group = self._node = self._new_group() if self._node is None else self._node
         style_layer(layer, self._run.algorithm, table)
         mark_layer(layer, self._run, table.name)
-        loose = root.findLayer(layer.id())
-        self._arrived = sorted([*self._arrived, table], key=self._order.index)
-        node = self._node.insertLayer(self._arrived.index(table), layer)
-        node.setExpanded(layer.featureCount() != 0)
+        # Processing has put it wherever the Layers panel's cursor is, which may be in this group.
+        loose = self._project.layerTreeRoot().findLayer(layer.id())
+        rank = self._order.index(table)
+        above = [node for other, node in self._arrived.items() if other < rank]
+        place = max((group.children().index(node) + 1 for node in above), default=0)
+        self._arrived[rank] = node = group.insertLayer(place, layer)
+        node.setExpanded(has_useful_legend(layer, table))
         if loose is not None:  # only now, or QGIS would drop a layer that is nowhere in the tree
             loose.parent().removeChildNode(loose)
         if len(self._arrived) == len(self._order):
+            group.setExpanded(True)
             events.loaded.emit(self._run)
+
+    def _new_group(self) -> QgsLayerTreeGroup:
+        """It takes the stage from earlier runs, since two schedules on one map are unreadable."""
+        for earlier in find_groups(self._project, self._run.algorithm):
+            earlier.setItemVisibilityChecked(False)
+            earlier.setExpanded(False)
+        group = QgsLayerTreeGroup(_group_name(self._project, self._run))
+        group.setExpanded(False)
+        mark_group(group, self._run)
+        self._project.layerTreeRoot().insertChildNode(0, group)
+        return group
 
 
 class _Arrival(QgsProcessingLayerPostProcessorInterface):

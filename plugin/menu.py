@@ -8,7 +8,7 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
-from qgis.core import Qgis, QgsApplication, QgsProject
+from qgis.core import Qgis, QgsApplication, QgsCoordinateReferenceSystem, QgsProject
 from qgis.gui import QgisInterface
 from qgis.PyQt.QtCore import QObject, QUrl, pyqtSlot
 from qgis.PyQt.QtGui import QDesktopServices
@@ -19,7 +19,7 @@ from ..solver.specs import algorithms
 from .loading import load_result, run_in
 from .resources import icon
 from .results import Run, current_result, events
-from .sample import load_sample
+from .sample import SAMPLE_CRS, load_sample
 
 _TITLE = "RideRelay"
 _ON_TOOLBAR = ("schedule", "export")
@@ -95,10 +95,13 @@ class Menu(QObject):
             self._iface.messageBar().pushWarning(_TITLE, escape(str(error), quote=False))
 
     def _load_sample(self) -> None:
-        parameters = load_sample(QgsProject.instance())
-        streets = QgsProject.instance().mapLayer(parameters["STREETS"])
-        canvas = self._iface.mapCanvas()
-        QgsApplication.processEvents()  # an empty project takes its CRS from its first layer
+        project = QgsProject.instance()
+        was_empty = not project.mapLayers()
+        parameters = load_sample(project)
+        QgsApplication.processEvents()  # let QGIS set the CRS from the first layer, as it will
+        if was_empty:
+            project.setCrs(QgsCoordinateReferenceSystem(SAMPLE_CRS))
+        streets, canvas = project.mapLayer(parameters["STREETS"]), self._iface.mapCanvas()
         extent = canvas.mapSettings().layerExtentToOutputExtent(streets, streets.extent())
         canvas.setExtent(extent.scaled(1.1))
         canvas.refresh()

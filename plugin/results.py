@@ -87,6 +87,11 @@ def current_result(
     return next(iter(chosen or results), None)
 
 
+def find_groups(project: QgsProject, algorithm: str) -> list[QgsLayerTreeGroup]:
+    groups = project.layerTreeRoot().findGroups(True)
+    return [group for group in groups if group.customProperty(_ALGORITHM) == algorithm]
+
+
 def mark_layer(layer: QgsVectorLayer, run: Run, table: str) -> None:
     layer.setCustomProperty(_TABLE, table)
     layer.setCustomProperty(_INPUTS, json.dumps(dict(run.inputs)))

@@ -12,6 +12,8 @@ from .resources import SAMPLE
 from .styles.places import streets
 from .styles.symbols import GREY, INK, draw_all, marker
 
+SAMPLE_CRS = "EPSG:32611"  # the UTM zone of its valley
+
 _MARK = "riderelay/sample"
 _GROUP = "RideRelay sample"
 _FILES = {"REQUESTS": "requests.csv", "VEHICLES": "vehicles.csv", "STREETS": "streets.geojson"}

@@ -7,7 +7,12 @@ from contextlib import contextmanager
 from html import escape
 
 from qgis import utils
-from qgis.core import QgsApplication, QgsProcessingAlgorithm, QgsProcessingException
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingAlgorithm,
+    QgsProcessingException,
+    QgsProcessingParameterDefinition,
+)
 from qgis.PyQt.QtCore import QThread
 from qgis.PyQt.QtGui import QIcon
 
@@ -50,8 +55,10 @@ class DescribedAlgorithm(QgsProcessingAlgorithm):
 
     def shortHelpString(self) -> str:
         """Processing makes a paragraph of each line."""
-        front = (p for p in self.spec.parameters if not p.advanced)
-        lines = [f"<b>{_text(p.label)}.</b> {_text(p.help)}" for p in front]
+        advanced = QgsProcessingParameterDefinition.Flag.FlagAdvanced
+        inputs = (p for p in self.parameterDefinitions() if not p.isDestination())
+        front = (p for p in inputs if not p.flags() & advanced)
+        lines = [f"<b>{_text(p.description())}.</b> {p.help()}" for p in front]
         hint = "Rest the pointer on any parameter to see its help."
         return "\n".join([_text(self.spec.help), *lines, hint])
 

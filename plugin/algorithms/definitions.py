@@ -54,7 +54,8 @@ def more_name(parameter: Parameter) -> str:
 
 
 def input_definitions(parameter: Parameter) -> Iterator[QgsProcessingParameterDefinition]:
-    yield _described(_input(parameter), parameter.help, parameter.advanced)
+    hint = " Add any further ones under Advanced." if parameter.kind is Kind.FILES else ""
+    yield _described(_input(parameter), parameter.help + hint, parameter.advanced)
     if parameter.kind is Kind.FILES:
         more = QgsProcessingParameterMultipleLayers(
             more_name(parameter),
@@ -135,7 +136,11 @@ def _sink(name: str, table: Table) -> QgsProcessingParameterDefinition:
         name, table.title, _LAYER_TYPES[table.geometry], optional=True
     )
     columns = ", ".join(column.name for column in table.columns)
-    return _described(sink, f"The result's table '{table.name}'. Its columns: {columns}.")
+    return _described(
+        sink,
+        f"The result's table '{table.name}', with the columns {columns}. A 'temporary' layer that "
+        "is opened is read from the result folder, and so lasts.",
+    )
 
 
 def _file_destination(name: str, file: PurePath) -> QgsProcessingParameterDefinition:

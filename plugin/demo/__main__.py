@@ -23,10 +23,8 @@ from ..loading import load_result
 from ..main import RideRelayPlugin
 from ..resources import SAMPLE
 from ..results import Run, find_results
-from ..sample import load_sample
+from ..sample import SAMPLE_CRS, load_sample
 from .sheet import add_town_names, export_sheet, map_sheet
-
-_UTM_11N = "EPSG:32611"  # the zone of the sample's valley
 
 
 class _Printer(QgsProcessingFeedback):
@@ -41,11 +39,11 @@ def make_demo(out: Path, seconds: float) -> None:
     shutil.copytree(SAMPLE, out / "sample", dirs_exist_ok=True, copy_function=shutil.copyfile)
     project = QgsProject()
     project.setFileName(str(out / "demo.qgz"))
-    project.setCrs(QgsCoordinateReferenceSystem(_UTM_11N))
+    project.setCrs(QgsCoordinateReferenceSystem(SAMPLE_CRS))
     inputs = load_sample(project, out / "sample")
     run = Run("schedule", out / "schedule", inputs)
     outputs = {"OUT": str(run.folder), "REPORT": str(out / "report.html")}
-    _run(project, "schedule", {**inputs, "SECONDS": seconds, **outputs})
+    _run(project, "schedule", {**inputs, "SECONDS": seconds, "BASELINE": True, **outputs})
     _run(project, "export", {"SCHEDULE": str(run.folder), "SHAPEFILES": str(out / "shapefiles")})
     load_result(project, run)
     streets = project.mapLayer(inputs["STREETS"])

@@ -29,6 +29,7 @@ _STYLES: dict[str, Callable[[QgsVectorLayer], None]] = {
     "busy_places": studies.busy_places,
     "zones": studies.zones,
 }
+_LONGEST_LEGEND = 16
 _BELOW_POINTS = ("line", "polygon", None)
 
 
@@ -47,6 +48,13 @@ def stacking_order(tables: Collection[Table]) -> list[Table]:
     points = [table for table in tables if table.geometry == "point"]
     rest = [table for table in tables if table.geometry != "point"]
     return points[::-1] + sorted(rest, key=lambda table: _BELOW_POINTS.index(table.geometry))
+
+
+def has_useful_legend(layer: QgsVectorLayer, table: Table) -> bool:
+    """Whether to unfold it in the Layers panel. The visits' would repeat the routes' vans."""
+    if not layer.isSpatial() or table.name == "visits" or layer.featureCount() == 0:
+        return False
+    return len(layer.renderer().legendSymbolItems()) <= _LONGEST_LEGEND
 
 
 def _set_times(layer: QgsVectorLayer) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from qgis.core import QgsEditorWidgetSetup, QgsVectorLayer
+from qgis.PyQt.QtGui import QColor
 
 from .symbols import (
     AMBER,
@@ -42,8 +43,13 @@ def stops(layer: QgsVectorLayer) -> None:
 def bus_lines(layer: QgsVectorLayer) -> None:
     column = _first_column(layer, "route", "line")
     named = colours(distinct(layer, column))
+    if "colour" in layer.fields().names():  # the feed's own, unless it would not show on white
+        own = ((feature[column], feature["colour"]) for feature in layer.getFeatures())
+        named.update({name: c for name, c in own if name and c and QColor(c).lightnessF() < 0.85})
     lines = [(name, name, line(colour, 0.8)) for name, colour in named.items()]
-    draw_by_value(layer, column, [*lines, ("", "Other lines", line(INK, 0.6))])
+    unnamed = [("", "No name", line(INK, 0.6))]
+    has_unnamed = not all(layer.uniqueValues(layer.fields().indexOf(column)))
+    draw_by_value(layer, column, lines + unnamed if has_unnamed else lines)
 
 
 def unsnapped(layer: QgsVectorLayer) -> None:

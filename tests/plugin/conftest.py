@@ -2,8 +2,8 @@
 
 import pytest
 from qgis.core import QgsProject
-
 from qgis_runs import SAMPLE_DAY, run
+
 from riderelay.plugin.main import RideRelayPlugin
 
 

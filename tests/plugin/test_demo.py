@@ -1,0 +1,27 @@
+"""What `./dev demo` leaves."""
+
+from qgis.core import QgsVectorLayer
+from qgis.PyQt.QtGui import QImage
+
+from riderelay.plugin.demo.__main__ import make_demo
+from riderelay.plugin.results import find_results
+from riderelay.plugin.styles.schedule import van_colours
+from riderelay.plugin.styles.symbols import RED, YELLOW
+
+
+def test_the_demo_leaves_a_project_a_map_a_report_and_shapefiles(project, tmp_path):
+    make_demo(tmp_path, seconds=0.5)
+    assert project.read(str(tmp_path / "demo.qgz"))
+    assert all(layer.isValid() for layer in project.mapLayers().values())
+    routes = find_results(project)[0].layers["routes"]
+    shapefile = QgsVectorLayer(str(tmp_path / "shapefiles" / "routes.shp"))
+    assert shapefile.featureCount() == routes.featureCount() > 0
+    assert "<html" in (tmp_path / "report.html").read_text("utf-8")
+
+    image = QImage(str(tmp_path / "map.png"))
+    above_legend = range(0, image.height() * 5 // 6, 2)
+    drawn = {
+        image.pixelColor(x, y).name() for x in range(0, image.width(), 2) for y in above_legend
+    }
+    assert {RED, YELLOW} <= drawn
+    assert len(drawn & set(van_colours(routes).values())) >= 3
