@@ -34,7 +34,7 @@ def run(values: Values, progress: Progress) -> Result:
     counts = Counter(places["status"][places["trips"] > 0])
     ready = sum(all(end.answer.is_placed for end in ends) for ends in located.ends)
     headline = (
-        f"Addresses: {', '.join(f'{counts[status]:,} {status}' for status in Status)}. "
+        f"The addresses are {', '.join(f'{counts[status]:,} {status}' for status in Status)}. "
         f"{ready:,} of {counted(len(bookings), 'request')} can be scheduled."
     )
     doubtful = places[places["status"] != Status.MATCHED]

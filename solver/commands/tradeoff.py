@@ -27,7 +27,7 @@ def run(values: Values, progress: Progress) -> Result:
     weights = parse_values(text, WEIGHTS.name, SETTINGS["RIDER_WEIGHT"], MAX_TRADEOFF_WEIGHTS)
     problem = load_problem(values, Stage(progress, 0.0, 0.05))
     choices = tradeoff(problem, weights, Stage(progress, 0.05, 0.85))
-    files = {}
+    files: dict[str, bytes] = {}
     for done, choice in enumerate(choices):
         progress(0.85 + 0.15 * done / len(choices), "Drawing each point's schedule")
         files |= _folder(choice)

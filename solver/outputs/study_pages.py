@@ -17,7 +17,7 @@ Row = Mapping[str, Any]
 
 _MOST_LINES = 7
 _BUS_PARTS = {
-    "by_bus": "By bus",
+    "by_bus": "Requests by bus",
     "door_h": "Door-to-door riders",
     "hybrid_h": "Bus riders",
     "in_van_h": "With a van",
@@ -26,6 +26,10 @@ _BUS_PARTS = {
     "exit_h": "At the exit stop",
     "walk_h": "On foot",
 }
+_POINTS = (
+    "A point is efficient where no other serves more, or as many with less distance and no more "
+    "time. Each one's whole schedule is in a folder of this result, such as {folder}."
+)
 _NOT_ALIKE = (
     "Not every schedule here serves the same number of requests. One that serves fewer also "
     "drives less: that is no saving."
@@ -58,7 +62,7 @@ def compare_page(
         bar_chart(name, labels, {name: outcomes[name]}, "", name)
         for name in (f"Van {units.name}", "Rider hours")
     ]
-    title = f"All {days} days" if days > 1 else "The day"
+    title = f"{days} days together" if days > 1 else "The day"
     tables = {f"{title}, against {baseline}": _against_baseline(totals, units)}
     if totals["by_bus"].any():
         tables["Where the riders' hours go"] = _bus_parts(totals)
@@ -126,26 +130,26 @@ def tradeoff_page(table: pd.DataFrame, headline: str, notes: Sequence[str], unit
         for name, rows in points.groupby(names, sort=False)
     }
     chart = line_chart(
-        "Van distance against rider time. Each point is marked with its RIDER_WEIGHT.",
+        "Points are marked with their weight: the van km that an hour of rider time is worth",
         curves,
         "Rider hours",
         f"Van {units.name}",
         _weight_marks(points),
     )
     shown = {
-        "Schedule": names,
+        "Buses": table["buses"],
         "Weight": table["weight"],
         **_outcomes(table, units),
         "Efficient": table["efficient"],
-        "Folder": table["folder"],
     }
     title = "Van distance against rider time"
+    notes = (*notes, _POINTS.format(folder=table["folder"][0]))
     return plain_report(title, headline, notes, {"Each point": pd.DataFrame(shown)}, [chart])
 
 
 def _weight_marks(points: pd.DataFrame) -> Marks:
     """A mark that would overprint an earlier one is left to the table."""
-    room_x, room_y = (0.05 * (points[c].max() - points[c].min()) for c in ("rider_h", "distance"))
+    room_x, room_y = (0.08 * (points[c].max() - points[c].min()) for c in ("rider_h", "distance"))
     marks: list[tuple[float, float, str]] = []
     for point in points.itertuples():
         x, y, fewer = point.rider_h, point.distance, points["served"].max() - point.served

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable
 from enum import IntEnum
@@ -17,6 +18,7 @@ from .words import DIRECTIONS, KINDS, REGIONS, Words, postcode_key, words
 
 _TOWN_REACH_KM = 2.0  # a site that names no town may be in any that is this near
 _POSTCODE_REACH_KM = 0.5
+_DOOR = re.compile(r"\d+[a-z]|[a-z]\d+|apt|rear|front|upstairs|downstairs|basement|entrance|door")
 _LONGEST_TOWN = 4  # words
 
 
@@ -57,6 +59,7 @@ class Areas:
         """Pick the towns out of the words that follow a street, the longest name first."""
         towns: set[Words] = set()
         unknown: list[str] = []
+        tail = tuple(word for word in tail if not _DOOR.fullmatch(word))
         while tail:
             for size in range(min(len(tail), _LONGEST_TOWN), 0, -1):
                 if tail[:size] in REGIONS and (towns or unknown):

@@ -5,17 +5,19 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 from .areas import Area, Areas, Fit
 from .names import NO_DIRECTION, Doubt, Lexicon, Likeness
 from .parsing import Phrase, Typed, parse_address
 from .records import Answer, Records, Site, Status
-from .street import Spot, Street, leading_number
+from .street import Spot, Street, leading_number, metres
 from .verdict import Candidate, ambiguous, decide, doubted, hint
 from .words import DIRECTIONS, KINDS, Words, words
 
 _LONGEST_NAME = 10  # words
+_BETWEEN_TOWNS_M = 3000.0
 _NOTHING = Answer(Status.UNMATCHED, remark="The address data has no street or place of this name.")
 _PART_OF_NAME = Likeness(Doubt.GUESS, "The address gives only a part of this name.")
 
@@ -83,8 +85,8 @@ class Gazetteer:
             return ambiguous([*(candidate.spot.site for candidate in candidates), *streets])
         if rivals or _best(readings)[0].rank < local[0].rank:
             return doubted(answer, "Another street has a name that fits as well.")
-        if len(self._towns_of(local[0], candidates)) > 1:
-            return doubted(answer, "Several towns have this street, and the address names none.")
+        if self._is_in_several_towns(local[0], candidates):
+            return doubted(answer, "Another town has a street of this name.")
         return answer
 
     def _candidates(self, reading: Reading, number: str, unit: str) -> list[Candidate]:
@@ -107,11 +109,15 @@ class Gazetteer:
         sites = self._streets[reading.name].landmarks
         return any(self.areas.fit(site, reading.area) == Fit.POSTCODE for site in sites)
 
-    def _towns_of(self, reading: Reading, candidates: Sequence[Candidate]) -> set[Words]:
-        """The towns that the address leaves open."""
+    def _is_in_several_towns(self, reading: Reading, candidates: Sequence[Candidate]) -> bool:
+        """Where the data names no towns, a long gap in the street tells of two."""
         if reading.area.towns or any(candidate.fit == Fit.POSTCODE for candidate in candidates):
-            return set()
-        return {words(site.town) for site in self._local_sites(reading) if site.town}
+            return False
+        sites = list(self._local_sites(reading))
+        if self.areas.has_towns:
+            return len({words(site.town) for site in sites if site.town}) > 1
+        away = sorted(metres(candidates[0].spot.site.at, site.at) for site in sites)
+        return any(far - near > _BETWEEN_TOWNS_M for near, far in pairwise(away))
 
     def _nearest(self, reading: Reading, number: str, remark: str) -> Answer:
         wanted = leading_number(number) or 0
@@ -211,9 +217,11 @@ class Gazetteer:
     def _cut_short(self, likeness: Likeness, name: Words, area: Area) -> Likeness:
         """Unknown words run on from the name: a suburb, or the rest of a longer name."""
         ends_well = not likeness.doubt or name[-1] in KINDS or name[-1] in DIRECTIONS
-        if not ends_well or area.unknown[0] in DIRECTIONS or area.unknown[0] in KINDS:
-            return Likeness(Doubt.HINT, "The address data has no street or place of this name.")
-        if self.areas.has_towns and likeness.doubt < Doubt.GUESS:
+        runs_on = area.unknown[0] in DIRECTIONS or area.unknown[0] in KINDS
+        may_be_town = not self.areas.has_towns and len(area.unknown) > 1  # East Ridge, St Louis
+        if not ends_well or (runs_on and not may_be_town):
+            return Likeness(Doubt.HINT, _NOTHING.remark)
+        if (self.areas.has_towns or runs_on) and likeness.doubt < Doubt.GUESS:
             return Likeness(Doubt.GUESS, f"'{' '.join(area.unknown)}' was not understood.")
         return likeness
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable
 from enum import IntEnum
@@ -13,6 +14,7 @@ from rapidfuzz.distance import OSA
 from .words import DIRECTIONS, KINDS, Words
 
 _MOST_EDITS = 2
+_COMPASS = re.compile("north|south|east|west")
 
 
 class Doubt(IntEnum):
@@ -106,7 +108,6 @@ def _compare_around_core(typed: _Parts, known: _Parts) -> Likeness:
 
 
 def _compare_spelling(typed: Words, known: Words) -> Likeness | None:
-    """A lost, doubled or swapped letter is a slip. A changed one often makes another real name."""
     only_typed, only_known = set(typed) - set(known), set(known) - set(typed)
     if any(_is_exact_word(word) for word in only_typed) and only_known:
         return None
@@ -115,18 +116,29 @@ def _compare_spelling(typed: Words, known: Words) -> Likeness | None:
     if not all(word.isalpha() for word in only_typed | only_known):  # nor is 15th Street 16th
         return None
     ours, theirs = _letters(typed), _letters(known)
-    length = len("".join(_parts(known).core))
-    if OSA.distance(ours, theirs) > 1:
-        if length < 5:
-            return None
-        return Likeness(Doubt.GUESS if length >= 9 else Doubt.HINT, _MISSPELT)
-    if only_known <= KINDS.keys():
+    length, edits = len("".join(_parts(known).core)), OSA.distance(ours, theirs)
+    if _COMPASS.findall(ours) and _COMPASS.findall(theirs) not in ([], _COMPASS.findall(ours)):
+        return None  # Eastwood is not Westwood
+    if edits > 1 and length < 5:
+        return None
+    if edits == 1 and only_known <= KINDS.keys():
         return Likeness(Doubt.SLIP, _MISSPELT)
-    changed = len(ours) == len(theirs) and sorted(ours) != sorted(theirs)
-    if changed and (ours[0] != theirs[0] or length < 5):
-        return Likeness(Doubt.HINT, _MISSPELT)
-    sure = not changed and ours[0] == theirs[0] and length >= 5
-    return Likeness(Doubt.SLIP if sure else Doubt.GUESS, _MISSPELT)
+    return Likeness(_doubt(ours, theirs, length, edits), _MISSPELT)
+
+
+def _doubt(typed: str, known: str, length: int, edits: int) -> Doubt:
+    """A lost, doubled or swapped letter is a slip. A new letter often makes another real name."""
+    starts_alike = typed[0] == known[0]
+    if edits > 1:
+        return Doubt.GUESS if starts_alike and length >= 9 else Doubt.HINT
+    if len(typed) == len(known) and sorted(typed) != sorted(known):
+        return Doubt.GUESS if starts_alike and length >= 5 else Doubt.HINT
+    is_added = len(typed) > len(known) and _undoubled(typed) != _undoubled(known)
+    return Doubt.SLIP if starts_alike and length >= 5 and not is_added else Doubt.GUESS
+
+
+def _undoubled(letters: str) -> str:
+    return re.sub(r"(.)\1+", r"\1", letters)
 
 
 def _is_exact_word(word: str) -> bool:

@@ -48,8 +48,8 @@ def _add(thing: Any, records: Records) -> None:
         tags.get("addr:housenumber", ""),
         tags.get("addr:street", tags.get("addr:place", "")),
     )
-    if (name or (number and street)) and (points := set(_outline(thing))):
-        at = Point(fmean(p.lon for p in points), fmean(p.lat for p in points))
+    if (name or (number and street)) and (corners := set(_outline(thing))):
+        at = Point(fmean(p.lon for p in corners), fmean(p.lat for p in corners))
         town, postcode, unit = (tags.get(f"addr:{key}", "") for key in ("city", "postcode", "unit"))
         records.sites.append(Site(at, number, street, town, postcode, unit, name))
 

@@ -28,6 +28,8 @@ _NUMBER = r"\d{1,7}(?: 1/2|[a-z]?(?: ?- ?\d{1,7}[a-z]?)?|-[a-z])"
 _UNIT_THEN_NUMBER = re.compile(rf"^(\d+[a-z]?)(?: ?/ ?|, ?)(?={_NUMBER} )")
 _NUMBER_FIRST = re.compile(rf"(?:^|(?<=[ ,]))({_NUMBER})(?= |,)(?:,? +|,)(?=\w)")
 _NUMBER_LAST = re.compile(rf"^([^\d,]+) ({_NUMBER}) ?(?=,|$)")
+_HASH_NUMBER = re.compile(r"^# ?(?=\d+[a-z]? [a-z])")  # "#12 Elm St" is a house, not a flat
+_RUN_TOGETHER = re.compile(r"^(\d+)(?=[a-z]{3})")
 _LETTER = re.compile(r"([a-d]) (\w+)")
 _CROSSING = re.compile(r" ?[&@/] ?| (?:and|at) ")
 _CORNER = re.compile(r"^(?:the )?(?:corner|intersection|junction|cnr) (?:of )?")
@@ -71,7 +73,7 @@ def parse_address(text: str) -> Typed:
     plain = fold(re.sub(r"[;\r\n]+", ", ", text[:LONGEST_ADDRESS]))
     plain = _COUNTRY.sub("", re.sub(r"\([^()]*\)", " ", plain))
     plain, postcode = _take_postcode(_tidy(plain))
-    plain, unit = _take_unit(plain)
+    plain, unit = _take_unit(_HASH_NUMBER.sub("", _RUN_TOGETHER.sub(r"\1 ", plain)))
     name, number, street = _split_at_number(plain)
     return Typed(plain, street, number_key(number), name, unit, postcode)
 

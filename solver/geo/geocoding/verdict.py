@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from statistics import fmean
 from typing import NamedTuple
 
+from ...day import Point
 from .areas import Fit
 from .names import Doubt, Likeness
 from .parsing import unit_key
@@ -77,5 +79,5 @@ def hint(site: Site, remark: str) -> Answer:
 
 def _middle(candidates: Sequence[Candidate]) -> Candidate:
     points = [candidate.spot.site.at for candidate in candidates]
-    centre = points[0]._make(sum(axis) / len(points) for axis in zip(*points, strict=True))
+    centre = Point(*map(fmean, zip(*points, strict=True)))
     return min(candidates, key=lambda candidate: metres(centre, candidate.spot.site.at))

@@ -37,6 +37,8 @@ _OTHERS = _spellings(
 )
 _SPELLING = KINDS | DIRECTIONS | _OTHERS
 _ORDINAL = re.compile(r"(\d+)(?:st|nd|rd|th)")
+_ROAD_CLASSES = {"us": "us", "county": "cr", "state": "sr"}
+_NUMBERED_ROAD = re.compile(r"\b(us|county|state) (?:highway|route|road)(?= \d)")
 _WORD = re.compile(r"[^\W_]+")
 
 
@@ -56,7 +58,8 @@ def words(text: str) -> Words:
     """Split a name into words, each in its one spelling: "N. 5th St" is north, 5, street."""
     plain = re.sub(r"\b([ns])\. ?([ew])\b", r"\1\2", fold(text)).replace("&", " and ")
     plain = re.sub(r"\b(north|south)[ -](east|west)\b", r"\1\2", plain)
-    return tuple(_spelling(word) for word in _WORD.findall(plain))
+    spelt = " ".join(_spelling(word) for word in _WORD.findall(plain))
+    return tuple(_NUMBERED_ROAD.sub(lambda road: _ROAD_CLASSES[road[1]], spelt).split())
 
 
 def _spelling(word: str) -> str:

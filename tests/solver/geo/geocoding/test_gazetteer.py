@@ -21,6 +21,8 @@ SITES = [
     Site(at(2, 2), "3", "St. John's Crescent", "Alder"),
     Site(at(2, 3), "3", "Peñón Way", "Alder"),
     Site(at(3, 1), "8", "15th Avenue", "Alder"),
+    Site(at(6, 1), "8", "Northgate Road", "Alder"),
+    Site(at(6, 2), "700", "US Highway 27", "Alder"),
     Site(at(3, 2), "8", "Milton Road", "Alder"),
     Site(at(3, 3), "81-85", "Winchester Park", "Alder"),
     Site(at(4, 0), "1", "Tower Hill", "Alder", unit="A"),
@@ -56,6 +58,9 @@ def is_at(answer, point, metres=1):
         ("3 Penon Wy", at(2, 3)),
         ("8 Fifteenth Ave", at(3, 1)),
         ("8 Miltno Road", at(3, 2)),
+        ("#8 Millton Road Rear", at(3, 2)),
+        ("8Milton Rd 4B", at(3, 2)),
+        ("700 US-27", at(6, 2)),
         ("8 Milton Raod", at(3, 2)),
         ("83 Winchestr Park", at(3, 3)),
         ("1 Tower Hill #B", at(4, 0.12)),
@@ -81,6 +86,7 @@ def test_matched(text, point):
         ("10 Main St, Alder, 10009", at(0)),
         ("5 Harbor Lane", at(2, 1)),
         ("8 Melton Road", at(3, 2)),
+        ("8 Milston Road", at(3, 2)),
         ("Valley Dialysis", at(9, 1)),
         ("Main St & Cross St, Alder", at(0.04, 0.02)),
     ],
@@ -124,6 +130,8 @@ def test_a_tie_is_ambiguous_and_shows_both(text, shown):
         "8 16th Avenue",
         "8 5th Avenue",
         "8 Hilton Road",
+        "8 Southgate Road",
+        "700 US 28",
         "8 Milton Street",
         "8 Milton Court",
         "83 Winchester Park Avenue",
@@ -143,6 +151,13 @@ def test_a_near_miss_is_not_placed(text):
 
 def test_an_unmatched_address_names_the_closest():
     assert "The closest is 8 Milton Road" in POINTS.find("8 Hilton Road").remark
+
+
+def test_data_with_no_towns_is_not_sure_between_streets_far_apart():
+    townless = Gazetteer(Records([site._replace(town="") for site in SITES]))
+    assert townless.find("77 Main St, Alder").status == "approximate"
+    assert townless.find("77 Main St, Linden Falls 10002").status == "matched"
+    assert townless.find("8 Milton Rd Alder OR").status == "matched"
 
 
 def blocks(street, ends, left=None, right=None):
