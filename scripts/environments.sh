@@ -58,7 +58,7 @@ install_uv() {
   python3 -c 'import ensurepip, ssl' 2>/dev/null || need_apt python3-venv ca-certificates
   say "installing uv"
   python3 -m venv --clear "$home/uv"
-  "$home/uv/bin/python" -m pip install -q --disable-pip-version-check -c "$root/constraints.txt" uv
+  "$home/uv/bin/python" -m pip install -qq --disable-pip-version-check -c "$root/constraints.txt" uv
 }
 
 wanted_versions() { cat "$root/pyproject.toml" "$root/constraints.txt" | checksum; }

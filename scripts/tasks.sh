@@ -64,7 +64,7 @@ stage_zip_test() {
   local wheels=$home/wheels/$2-$(wanted_versions)
   stage=$root/build/$1
   say "fetching the wheels for Python $2"
-  "$home/uv/bin/python" -m pip download -q --disable-pip-version-check --only-binary=:all: \
+  "$home/uv/bin/python" -m pip download -qq --disable-pip-version-check --only-binary=:all: \
     --python-version "$2" -r "$root/constraints.txt" --dest "$wheels" >&2
   rm -rf "$stage"
   build_zip "$stage" >/dev/null

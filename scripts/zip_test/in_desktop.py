@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import os
+import sys
 import time
 import traceback
 from collections.abc import Iterator
@@ -66,7 +67,7 @@ def new_planner() -> Steps:
     window.resize(1600, 1000)
     pyplugin_installer.instance().installFromZipFile(str(next(FOLDER.glob("riderelay-*.zip"))))
     expect("riderelay" in utils.plugins, "The plugin did not start.")
-    plugin_folder = Path(utils.home_plugin_path) / "riderelay"
+    plugin_folder = Path(sys.modules["riderelay"].__path__[0])
     say(f"QGIS {Qgis.QGIS_VERSION}: installed in {plugin_folder}")
 
     setup = processing.createAlgorithmDialog("riderelay:setup", {"WHEELS": str(FOLDER / "wheels")})
