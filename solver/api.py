@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import geopandas as gpd
 import pandas as pd
@@ -27,7 +27,7 @@ from .specs import algorithms
 __all__ = ["InputError", "Output", "RideRelayError", "evaluate", "run", "schedule"]
 
 File = str | PathLike[str]
-TableInput = pd.DataFrame | File
+TableInput: TypeAlias = pd.DataFrame | File
 
 
 @dataclass(frozen=True, repr=False)

@@ -10,8 +10,9 @@ from .day import Booking, Vehicle
 from .geo.geocoding import place_bookings
 from .inputs.actuals import with_actuals
 from .inputs.placement import check_placement
-from .inputs.requests import RequestTable, read_requests
-from .inputs.vehicles import Fleet, read_vehicles
+from .inputs.requests import RequestTable
+from .inputs.together import read_requests_and_vehicles
+from .inputs.vehicles import Fleet
 from .outputs.files import looks_like_formula
 from .parameters import Values
 from .problem import Problem, make_problem
@@ -25,7 +26,7 @@ from .transit.timetable import Timetable
 def load_problem(values: Values, progress: Progress = silent, *, actuals: bool = False) -> Problem:
     """Read the day that `DAY_PARAMETERS` describe; with `actuals`, also how it was run."""
     progress(0.0, "Reading the requests and the vans")
-    requests, fleet = read_requests(values), read_vehicles(values)
+    requests, fleet = read_requests_and_vehicles(values)
     if actuals:
         requests = with_actuals(requests, values, required=False)
     requests = with_points(requests, values, Stage(progress, 0.1, 0.3))

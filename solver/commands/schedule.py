@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from ..inputs.requests import read_requests
-from ..inputs.vehicles import read_vehicles
+from ..inputs.together import read_requests_and_vehicles
 from ..parameters import Values
 from ..progress import Progress
 from ..result import Result
@@ -12,4 +11,4 @@ from ..scheduling import schedule_day
 
 def run(values: Values, progress: Progress) -> Result:
     progress(0.0, "Reading the requests and the vans")
-    return schedule_day(read_requests(values), read_vehicles(values), values, progress)
+    return schedule_day(*read_requests_and_vehicles(values), values, progress)

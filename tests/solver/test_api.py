@@ -4,8 +4,8 @@ import geopandas as gpd
 import pandas as pd
 import pytest
 import shapely
-from relay_day import REQUEST_ROWS, day_options
 from small_days import at
+from worked_day import REQUEST_ROWS, day_options
 
 from riderelay.solver import api
 from riderelay.solver.outputs.stored import read_schedule

@@ -7,8 +7,8 @@ import sys
 from pathlib import Path
 
 import pytest
-from relay_day import REQUEST_ROWS, day_options, flags, request_row, write_csv
 from shared_data import ROOT
+from worked_day import REQUEST_ROWS, day_options, flags, request_row, write_csv
 
 from riderelay.solver.arguments import parse
 from riderelay.solver.cache import cache_folder

@@ -3,8 +3,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from relay_day import clock
 from small_days import HOUR, at, problem, random_problem, van
+from worked_day import clock
 
 from riderelay.solver.day import Booking, Break
 from riderelay.solver.explain import explain

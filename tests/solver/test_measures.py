@@ -1,6 +1,6 @@
 import pytest
-from relay_day import relay_problem, relay_schedule
 from small_days import HOUR, at, problem, random_problem
+from worked_day import relay_problem, relay_schedule
 
 from riderelay.solver.day import Booking
 from riderelay.solver.measures import measure

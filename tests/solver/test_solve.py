@@ -1,5 +1,5 @@
 import pytest
-from relay_day import relay_problem, relay_schedule
+from worked_day import relay_problem, relay_schedule
 
 from riderelay.solver import solve
 from riderelay.solver.errors import BrokenScheduleError

@@ -1,8 +1,8 @@
 from dataclasses import replace
 
 import pytest
-from relay_day import A, B, C, clock, relay_problem, relay_schedule, relay_timetable
 from small_days import HOUR, at
+from worked_day import A, B, C, clock, relay_problem, relay_schedule, relay_timetable
 
 from riderelay.solver.day import Break
 from riderelay.solver.problem import Replan

@@ -1,5 +1,5 @@
 import pytest
-from relay_day import request_row, van_row, write_csv
+from worked_day import request_row, van_row, write_csv
 
 from riderelay.solver import api
 from riderelay.solver.errors import InputError

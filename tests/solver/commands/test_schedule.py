@@ -3,8 +3,8 @@ import subprocess
 import sys
 
 import pytest
-from relay_day import REQUEST_ROWS, day_options, flags, request_row, write_feed
 from shared_data import shared
+from worked_day import REQUEST_ROWS, day_options, flags, request_row, write_feed
 
 from riderelay.solver import api
 from riderelay.solver.cli import main

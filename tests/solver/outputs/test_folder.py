@@ -12,7 +12,7 @@ import pandas as pd
 import pyogrio
 import pytest
 import shapely
-from relay_day import read_csv, relay_problem, relay_schedule
+from worked_day import read_csv, relay_problem, relay_schedule
 
 from riderelay.solver.errors import CancelledError, InputError, OutputError
 from riderelay.solver.outputs.folder import result_files, write_result
@@ -94,7 +94,9 @@ def test_a_file_that_cannot_be_moved_undoes_the_rest(out, monkeypatch, failing):
         return rename(source, target)
 
     monkeypatch.setattr(Path, "rename", stubborn)
-    with pytest.raises(OutputError, match="open in another program.*Earlier results are unchanged"):
+    with pytest.raises(
+        OutputError, match=r"open in another program.*Earlier results are unchanged"
+    ):
         write_result(result("new"), out, [POINTS])
     assert contents(out) == before
 

@@ -3,8 +3,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from relay_day import STOPS, clock, relay_problem, relay_schedule, relay_timetable
 from small_days import at, problem, random_problem
+from worked_day import STOPS, clock, relay_problem, relay_schedule, relay_timetable
 
 from riderelay.solver import tables
 from riderelay.solver.day import Booking, Break, Unserved
