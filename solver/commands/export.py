@@ -59,7 +59,8 @@ def _presented(summary: Mapping[str, Any], values: Values) -> dict[str, Any]:
 def _shapefiles(
     tables: Mapping[str, pd.DataFrame], progress: Progress
 ) -> tuple[dict[str, bytes], list[str]]:
-    files, notes = {}, []
+    files: dict[str, bytes] = {}
+    notes = []
     for number, (name, table) in enumerate(tables.items()):
         progress(number / len(tables), f"Writing {name}.shp")
         if isinstance(table, gpd.GeoDataFrame):

@@ -13,6 +13,7 @@ import numpy as np
 from markupsafe import Markup
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 from numpy.typing import ArrayLike
 
@@ -34,7 +35,7 @@ _STYLE: Any = {
     "font.family": "sans-serif",
     "font.sans-serif": ["DejaVu Sans", "Arial"],
     "font.size": 9,
-    "axes.prop_cycle": matplotlib.cycler(color=COLOURS),
+    "axes.prop_cycle": cycler(color=COLOURS),
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.edgecolor": "#8793a0",
@@ -124,7 +125,7 @@ def heat_map(
             axes.figure.colorbar(mesh)
             return []
         for (row, column), value in np.ma.ndenumerate(cells):
-            colour = "white" if mesh.norm(value) > 0.6 else "black"
+            colour = "white" if np.asarray(mesh.norm(value)) > 0.6 else "black"
             text = figure(value, places)
             axes.text(column + 0.5, row + 0.5, text, ha="center", va="center", color=colour)
         return []

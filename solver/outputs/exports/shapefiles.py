@@ -48,7 +48,8 @@ def _fit(name: str, table: gpd.GeoDataFrame) -> tuple[gpd.GeoDataFrame, list[str
     # Names that already fit are claimed first, so that they never change.
     fitting_first = sorted(given, key=lambda column: _plain(column)[:_NAME_LENGTH] != column)
     fields = {column: _claim(column, taken) for column in fitting_first}
-    columns, notes = {}, []
+    columns: dict[str, pd.Series] = {}
+    notes = []
     for column in given:
         parts = _parts(table[column])
         names = [fields[column], *(_claim(fields[column], taken) for _ in parts[1:])]

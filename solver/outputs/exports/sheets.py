@@ -48,7 +48,7 @@ def schedule_sheets(
 
 def _totals(tables: Mapping[str, pd.DataFrame], summary: Mapping[str, Any]) -> pd.DataFrame:
     found = answer(tables, summary)
-    rows = [("Requests", found.requests, found.requests)]
+    rows: list[Any] = [("Requests", found.requests, found.requests)]
     rows += [(m.label, m.ours, m.vans_only) for m in found.measures.values()]
     sheet = pd.DataFrame(rows, columns=["Measure", "This schedule", "Vans only"]).round(2)
     return sheet if found.vans_only else sheet.drop(columns="Vans only")

@@ -121,7 +121,7 @@ def test_every_figure_is_what_the_tables_and_the_summary_add_up_to(seed):
     legs, transfers = pd.DataFrame(result.tables["legs"]), result.tables["transfers"]
     by_request = legs.groupby("request")
     minutes = (by_request["arrive_s"].max() - by_request["depart_s"].min()) / 60
-    keys = "served by_bus van_km empty_km van_h driving_h vans rider_h".split()
+    keys = ["served", "by_bus", "van_km", "empty_km", "van_h", "driving_h", "vans", "rider_h"]
     for key, (ours, theirs, change) in zip(keys, page.numbers("totals").values(), strict=True):
         assert [ours, theirs] == pytest.approx([summary[key], summary["vans_only"][key]], abs=0.051)
         assert change == pytest.approx(ours - theirs)
@@ -172,6 +172,15 @@ def test_a_schedule_made_elsewhere_lists_its_broken_rules_and_no_method():
     page = Page(schedule_report(tables, result.summary, ()))
     assert page.tables["faults"][1:] == [["Late pickup", "007", "3", "By 5 minutes."]]
     assert "Rules are broken 1 time." in page.text and "Method" not in page.text
+
+
+def test_a_replan_says_when_it_was_made_and_what_changed():
+    result = relay_result(baseline=False)
+    changes = pd.DataFrame([{"request": "<b>", "change": "moved", "detail": "Now on van 3."}])
+    tables, summary = {**result.tables, "changes": changes}, {**result.summary, "now": "07:30:00"}
+    page = Page(schedule_report(tables, summary, ()))
+    assert "1 change from the earlier schedule The day was replanned at 07:30." in page.text
+    assert page.tables["changes"][1:] == [["<b>", "Moved", "Now on van 3."]]
 
 
 def test_every_note_is_shown():
