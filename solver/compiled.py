@@ -24,7 +24,7 @@ def _kernel_files(path: Path, found: set[Path]) -> set[Path]:
     for dots, name in _RELATIVE_IMPORT.findall(path.read_text("utf-8")):
         other = path.parents[len(dots) - 1].joinpath(*name.split(".")).with_suffix(".py")
         is_new = other not in found and other.is_file()
-        if is_new and re.search(r"compiled import|np\.dtype\(", other.read_text("utf-8")):
+        if is_new and re.search(r"compiled import|np\.dtype\(|numba", other.read_text("utf-8")):
             _kernel_files(other, found)
     return found
 

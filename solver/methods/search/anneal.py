@@ -11,10 +11,11 @@ from ...transit.options import Records
 from .chance import below, bring_forward, uniform
 from .records import DESTINATION, ORIGIN, Day, Plan, Scratch
 from .recreate import insert
+from .reference import by_reference
 from .routes import begin_move, is_served, restore_visits, settle, undo_move
 from .ruin import ruin
 
-_EQUAL = 1e-7
+_EQUAL = 1e-6
 
 
 @inner_inline_kernel
@@ -47,7 +48,7 @@ def _try_move(day: Day, plan: Plan, scratch: Scratch, threshold: float) -> bool:
         if state.broken or state.change >= threshold:
             return False
         bring_forward(scratch.queue, k, queued)
-        insert(day, plan, scratch, scratch.queue[k].item, threshold - state.change, day.tune[0])
+        insert(day, plan, scratch, scratch.queue[k].item, threshold - state.change, day.blink)
     return not state.broken and state.change < threshold
 
 
@@ -88,9 +89,11 @@ def anneal(
     `record` is an array of visits, and by how much its solution is cheaper than the plan's: it is
     overwritten with any that is cheaper still. Each move adds `urgency` to the penalty of those left
     unserved, and with any urgency the work ends once there are none. Return the moves made, and by
-    how much the record is then cheaper than the plan.
+    how much a new record is cheaper than the plan: NaN where there is none.
     """
-    state, (best, excess), at_best, made = plan.state[0], record, False, 0
+    day, plan, scratch = by_reference(day), by_reference(plan), by_reference(scratch)
+    state, (best, excess), made = plan.state[0], record, 0
+    at_best = is_beaten = False
     while made < moves and state.movable and not stop[0] and (state.unserved or not urgency):
         made += 1
         if _try_move(day, plan, scratch, -temperature * math.log(1 - uniform(state))):
@@ -101,7 +104,7 @@ def anneal(
                 at_best = False
             excess += state.change
             if excess < -_EQUAL:
-                excess, at_best = 0.0, True
+                excess, at_best, is_beaten = 0.0, True, True
         else:
             undo_move(plan)
         for k in range(state.unserved if urgency else 0):
@@ -109,12 +112,13 @@ def anneal(
             settle(day, plan, scratch.unserved[k])
     if at_best:
         _copy(plan.visits, best)
-    return made, excess
+    return made, excess if is_beaten else np.nan
 
 
 @kernel
 def insert_each(day: Day, plan: Plan, scratch: Scratch, numbers: np.ndarray) -> None:
     """Serve those of the requests that are unserved and that fit, in order, overlooking nothing."""
+    day, plan, scratch = by_reference(day), by_reference(plan), by_reference(scratch)
     for number in numbers:
         if not is_served(plan.visits, number):
             begin_move(plan)

@@ -5,14 +5,15 @@ from __future__ import annotations
 import json
 import math
 import os
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ...day import Vehicle
 from ...problem import Problem
 from ...progress import Progress
+from ...schedule import Route
 from ...transit.options import END, Filters, Records, bus_arrays, rider_records
 from ..fleet import rest_of
 from . import records
@@ -43,14 +44,25 @@ T = dict(
     spread=0.3,
     chance=4,
     slots=5,
-    t0=0.15,
-    t1=0.005,
+    t0=0.5,
+    t1=0.01,
     parts=1,
     epochs=100,
-    urg=1,
+    urg=10,
+    pen=1000,
+    ft=0.1,
+    reheat=0,
     runs=1,
 )
 T.update(json.loads(os.environ.get("TUNE", "{}")))
+
+
+@dataclass(frozen=True)
+class Past:
+    """The part of a van's earlier route that a replan cannot change."""
+
+    route: Route
+    visits: int  # how many
 
 
 @dataclass(frozen=True)
@@ -64,6 +76,7 @@ class Model:
     requests: Records
     routes: Records
     first_visits: np.ndarray  # of each van that may be used, else NONE
+    past: Mapping[int, Past] = field(default_factory=dict)  # in a replan, by van
 
     def depot_visit(self, van: int) -> int:
         return 4 * len(self.requests) + 2 * van
@@ -82,8 +95,11 @@ def build_model(problem: Problem, progress: Progress) -> Model:
         np.zeros(0, END),
         Prices(rules.rider_weight / 3600, float(rules.transfer_cost)),
         Filters(**{name: float(value) for name, value in given.items() if value is not None}),
+        T["blink"],
         np.array(list(T.values()), float),
     )
+    if problem.replan:  # nobody can set out in the past
+        day.riders["leave_early"] = np.maximum(day.riders["leave_early"], problem.replan.now)
     requests = np.zeros(len(problem.requests), records.REQUEST)
     requests["penalty"] = UNSERVED_COST
     requests["least_journey"] = [request.direct_s for request in problem.requests]
@@ -113,10 +129,10 @@ def _with_offers(day: Day, requests: Records, progress: Progress) -> Day:
         all_ends.append(ends)
     # Where there is no way at all, no gap will fit, but the figure must stay finite.
     requests["least_journey"][np.isinf(requests["least_journey"])] = 0
-    return day._replace(offers=_join(all_offers), ends=_join(all_ends))
+    return day._replace(offers=join_records(all_offers), ends=join_records(all_ends))
 
 
-def _join(arrays: Sequence[Records]) -> Records:
+def join_records(arrays: Sequence[Records]) -> Records:
     return np.concatenate(arrays, dtype=arrays[0].dtype)  # without a dtype, alignment is lost
 
 
@@ -177,6 +193,6 @@ def with_fleet(model: Model, vehicles: Sequence[Vehicle]) -> Model:
         if is_capped:
             pair["partner"], pair["span"] = (first + 1, first), hours
     routes["seats"], routes["wheelchairs"] = vans["seats"], vans["wheelchairs"]
-    visits = _join([model.visits[: model.depot_visit(0)], depots])
+    visits = join_records([model.visits[: model.depot_visit(0)], depots])
     day = model.day._replace(vans=vans)
     return Model(problem, tuple(vehicles), day, visits, requests, routes, first_visits)

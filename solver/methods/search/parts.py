@@ -13,6 +13,7 @@ from ...geo.travel import Floats
 from ..timing import TOLERANCE_S
 from .chance import below
 from .records import DESTINATION, ELSEWHERE, NONE, ORIGIN, Day, Plan, Scratch
+from .reference import by_reference
 from .routes import is_depot, is_served, refresh, settle
 
 
@@ -40,6 +41,7 @@ def load(day: Day, plan: Plan, scratch: Scratch, first_visits: np.ndarray) -> bo
 
     Return whether every route can be timed.
     """
+    day, plan, scratch = by_reference(day), by_reference(plan), by_reference(scratch)
     for van in range(len(plan.routes)):
         visit, count = first_visits[van], 0
         while visit != NONE:
@@ -106,6 +108,7 @@ def cut(
     hours: tuple[float, float],
 ) -> bool:
     """Fill `part` with the steps between the two columns of `cuts`, and the unserved of its hours."""
+    day, part, scratch = by_reference(day), by_reference(part), by_reference(scratch)
     for k in range(len(whole.visits)):
         part.visits[k] = whole.visits[k]
     for number in range(len(whole.requests)):

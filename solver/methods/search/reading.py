@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 from ...schedule import BusRide, Route, Schedule, Visit
+from ..timing import TOLERANCE_S
 from .records import DESTINATION, ENTRY, EXIT, NONE, ON_FOOT, ORIGIN, OUT
 from .worker import Worker
 
 
 def read_schedule(worker: Worker) -> Schedule:
     routes = (_route(worker, van) for van in range(len(worker.model.vehicles)))
-    rides = {}
+    rides, replan = {}, worker.model.problem.replan
     for number, own in enumerate(worker.plan.visits[: worker.model.depot_visit(0)].reshape(-1, 4)):
         origin, end = own[ORIGIN], own[DESTINATION]
         if OUT not in (origin["van"], end["van"]) and own[ENTRY]["call"] != NONE:
@@ -20,21 +22,34 @@ def read_schedule(worker: Worker) -> Schedule:
             )
             calls = int(own[ENTRY]["call"]), int(own[EXIT]["call"])
             rides[number] = BusRide(*calls, set_out, bool(end["van"] == ON_FOOT))
+            if origin["locked"] and replan:  # to the last bit
+                rides[number] = replan.earlier.bus_rides[number]
     return Schedule(tuple(route for route in routes if route), rides)
 
 
 def _route(worker: Worker, van: int) -> Route | None:
-    route, timetable = worker.plan.routes[van], worker.model.problem.timetable
+    route, past = worker.plan.routes[van], worker.model.past.get(van)
     steps = worker.plan.steps[van, : route["count"]]
-    if len(steps) <= 2:
-        return None
-    visits = []
-    for number, start in steps[["visit", "start"]][1:-1].tolist():
-        request, kind = divmod(number, 4)
-        at_stop = kind in (ENTRY, EXIT)
-        stop = timetable.stop_number(worker.plan.visits["call"][number]) if at_stop else None
-        visits.append(Visit(request, kind in (ORIGIN, EXIT), start, stop))
-    leave = max(steps["start"][0], steps["start"][1] - steps["drive"][0])
+    if not len(steps):
+        return past.route if past else None
+    visits = tuple(_visit(worker, *step) for step in steps[["visit", "start"]][1:-1].tolist())
     break_start = None if math.isnan(route["break_start"]) else float(route["break_start"])
-    vehicle = worker.model.vehicles[van]
-    return Route(vehicle, tuple(visits), float(leave), float(steps["start"][-1]), break_start)
+    back = float(steps["start"][-1])
+    if past:
+        visits = past.route.visits[: past.visits] + visits
+        break_start = break_start if route["has_break"] else past.route.break_start
+        return replace(past.route, visits=visits, back=back, break_start=break_start)
+    if not visits:
+        return None
+    leave = float(max(steps["start"][0], steps["start"][1] - steps["drive"][0]))
+    return Route(worker.model.vehicles[van], visits, leave, back, break_start)
+
+
+def _visit(worker: Worker, number: int, start: float) -> Visit:
+    request, kind = divmod(number, 4)
+    own, stop = worker.plan.visits[number], None
+    if own["home"] != NONE and abs(start - own["promised"]) < TOLERANCE_S:
+        start = float(own["promised"])  # to the last bit, so that it rounds to the same second
+    if kind in (ENTRY, EXIT):
+        stop = worker.model.problem.timetable.stop_number(own["call"])
+    return Visit(request, kind in (ORIGIN, EXIT), start, stop)

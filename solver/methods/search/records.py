@@ -151,7 +151,7 @@ class Prices(NamedTuple):
     rider_second: float
     transfer: float
     reassignment: float = 0.0  # in a replan, of a visit on another van
-    shift_second: float = 0.0  # in a replan, of a visit at another time
+    shift: float = 0.0  # in a replan, of a visit at another time
 
 
 class Day(NamedTuple):
@@ -165,6 +165,7 @@ class Day(NamedTuple):
     ends: Records
     prices: Prices
     filters: Filters
+    blink: float  # the chance that an insertion overlooks a gap
     tune: np.ndarray
 
 

@@ -11,7 +11,8 @@ import numpy as np
 from ...compiled import inner_inline_kernel, inner_kernel
 from ...geo.driving import drive
 from ...transit.options import Records
-from ..timing import NO_PARTNER, Rest, time_route
+from ..timing import NO_PARTNER, Rest, find_bounds, time_route
+from .promises import hold_times, price_of_changes
 from .records import DESTINATION, ENTRY, EXIT, NONE, ORIGIN, OUT, Day, Plan
 
 
@@ -34,7 +35,7 @@ def is_served(visits: Records, request: int) -> bool:
     return visits[4 * request + ORIGIN].van != OUT and visits[4 * request + DESTINATION].van != OUT
 
 
-@inner_inline_kernel
+@inner_kernel
 def _lay_out(day: Day, plan: Plan, van: int) -> bool:
     """Fill the steps from their visits. Return whether everyone fits in the van."""
     route, steps, visits = plan.routes[van], plan.steps[van], plan.visits
@@ -90,14 +91,18 @@ def refresh(day: Day, plan: Plan, van: int) -> bool:
     if not fits:
         return False
     cost = route.km + (own.cost if rest.may_precede and not is_idle(plan, van) else 0.0)
+    if prices.shift:
+        held, break_start = hold_times(visits, steps, count, rest)
+        _lay_out(day, plan, van)
+        find_bounds(steps, count)
+        if not held:
+            break_start = time_route(steps, count, rest)[1]
+        cost += price_of_changes(visits, steps, count, van, prices)
     for i in range(count):
         step = steps[i]
         visit = visits[step.visit]
         visit.start, visit.next = step.start, steps[i + 1].visit if i + 1 < count else NONE
         cost += prices.rider_second * step.weight * step.start
-        if visit.home != NONE:
-            cost += prices.reassignment * (visit.home != van)
-            cost += prices.shift_second * abs(step.start - visit.promised)
         if step.partner > i:
             slack = step.span - (steps[step.partner].offset - step.offset)
             for k in range(i, step.partner):

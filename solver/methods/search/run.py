@@ -10,6 +10,7 @@ from functools import cache
 import numpy as np
 
 from ...day import Booking, Point, Vehicle
+from ...errors import InputError
 from ...problem import Problem, make_problem
 from ...progress import Progress, Stage, silent
 from ...schedule import Schedule
@@ -17,13 +18,18 @@ from ...settings import Settings
 from ...transit.timetable import CALL, Stop, Timetable, Trip
 from ..fleet import added_van
 from .budget import Budget
+from .cooling import cool, work_apart
+from .crew import Crew
+from .fewer_vans import shed_vans
 from .model import T, Model, build_model, with_fleet
-from .parts import choose_cuts, cut, merge
 from .reading import read_schedule
 from .records import DESTINATION, ORIGIN
+from .replan import BROKEN_PROMISE_COST, resume
 from .worker import Solution, Worker
 
 _INSERTIONS_AT_A_TIME = 500
+_MOVES_TO_MEND = 2000  # for each thread, and for each ten riders to place
+_MENDING_TEMPERATURE = 0.05
 
 
 def search(problem: Problem, progress: Progress) -> Schedule:
@@ -38,90 +44,97 @@ def load_kernels() -> None:
     calls = np.array([(0, k, 3600.0 + k, 3600.0 + k, np.nan, True, True) for k in (0, 1)], CALL)
     line = Timetable((Stop("a", "", here), Stop("b", "", there)), (Trip("t", "", range(2)),), calls)
     bookings, vans = [Booking("r", here, there, 3600.0)], [Vehicle("v", here, 0.0, 9000.0, 1)]
-    _search(make_problem(bookings, vans, line, Settings(iterations=2, threads=2)), silent)
+    problem = make_problem(bookings, vans, line, Settings(iterations=2, threads=2))
+    parts = T["parts"]
+    T["parts"] = 2
+    _search(problem, silent)
+    T["parts"] = parts
 
 
 def _search(problem: Problem, progress: Progress) -> Schedule:
     rules = problem.settings
     budget = Budget(rules.time_limit_s, rules.iterations)
-    seeds = np.random.SeedSequence(rules.seed)
-    model = with_fleet(build_model(problem, Stage(progress, 0, 0.01)), problem.vehicles)
-    whole = _first_plan(model, seeds, Stage(progress, 0.01, 0.02))
-    if rules.add_vans and problem.vehicles and len(whole.unserved()):
-        fleet = list(problem.vehicles)
-        for _ in range(len(whole.unserved())):
-            fleet.append(added_van(fleet))
-        whole = _first_plan(with_fleet(model, fleet), seeds, Stage(progress, 0.02, 0.02))
-    first_s = budget.elapsed_s
-    if len(problem.requests):
-        _improve(whole, budget, seeds, progress)
+    first = _first_plan(problem, Stage(progress, 0, 0.02))
+    first_s, best = budget.elapsed_s, first.solution()
+    threads = rules.threads or _cores()
+    with ThreadPoolExecutor(threads) as pool:
+        if problem.replan:
+            best = _mend(Crew(first.model, budget, pool, threads, progress), first)
+        elif problem.requests and first.model.vehicles:
+            crew = Crew(first.model, budget, pool, threads, Stage(progress, 0.02, 1))
+            best = cool(crew, shed_vans(crew, best))
+    first.load(best.visits)
+    first.insert_each(first.unserved())
+    first.load()
+    _refuse_to_strand(first)
     facts = {"first_s": first_s, "iterations": budget.moves_made}
-    return replace(read_schedule(whole), facts=facts)
+    return replace(read_schedule(first), facts=facts)
 
 
-def _first_plan(model: Model, seeds, progress: Progress) -> Worker:
-    worker = Worker(model, seeds.spawn(1)[0])
-    worker.load()
+def _cores() -> int:
+    usable = getattr(os, "sched_getaffinity", None)
+    return len(usable(0)) if usable else os.cpu_count() or 1
+
+
+def _first_plan(problem: Problem, progress: Progress) -> Worker:
+    model = build_model(problem, Stage(progress, 0, 0.5))
+    earlier = problem.replan.earlier.routes if problem.replan else ()
+    fleet = list(
+        {van.id: van for van in (*problem.vehicles, *(r.vehicle for r in earlier))}.values()
+    )
+    worker = _insert_all(with_fleet(model, fleet), Stage(progress, 0.5, 1))
+    if problem.settings.add_vans and fleet and len(worker.unserved()):
+        for _ in worker.unserved():
+            fleet.append(added_van(fleet))
+        worker = _insert_all(with_fleet(model, fleet), Stage(progress, 1, 1))
+    return worker
+
+
+def _insert_all(model: Model, progress: Progress) -> Worker:
+    """Serve the requests in the order of the day; in a replan, those with a promise first."""
+    worker = _loaded(model)
     visits = model.visits[: model.depot_visit(0)]
     origins, ends = visits[ORIGIN::4], visits[DESTINATION::4]
-    order = np.argsort(np.maximum(origins["early"], ends["early"] - ends["span"]), kind="stable")
+    opens = np.maximum(origins["early"], ends["early"] - ends["span"])
+    order = np.lexsort((opens, -worker.model.requests["penalty"]))
     for first in range(0, len(order), _INSERTIONS_AT_A_TIME):
         progress(first / len(order), "Making a first schedule")
         worker.insert_each(order[first : first + _INSERTIONS_AT_A_TIME])
     return worker
 
 
-def _improve(whole: Worker, budget: Budget, seeds, progress: Progress) -> None:
-    model = whole.model
-    threads = model.problem.settings.threads or os.cpu_count() or 1
-    count = int(T["parts"]) * threads
-    parts = [Worker(model, seed) for seed in seeds.spawn(count)]
-    rng = np.random.default_rng(seeds.spawn(1)[0])
-    km = model.day.riders["direct_km"]
-    scale = float(np.mean(km[np.isfinite(km)])) if np.isfinite(km).any() else 1.0
-    best = whole.solution()
-    stop = np.zeros(1, bool)
-    with ThreadPoolExecutor(threads) as pool:
-        while (spent := budget.spent) < 1:
-            progress(spent, f"Best cost so far: {best.cost % 1e6:,.1f}")
-            temperature = scale * T["t0"] * (T["t1"] / T["t0"]) ** (spent * T["runs"] % 1)
-            moves = budget.moves_for(1 / T["epochs"], count)
-            began = budget.elapsed_s
-            if count == 1:
-                made, best = whole.anneal(moves, temperature, stop, best)
-            else:
-                n = count - (rng.random() < 0.5 and threads == 1)
-                visits = whole.plan.visits[: model.depot_visit(0)]
-                starts = visits["start"][visits["van"] >= 0]
-                times = np.quantile(
-                    starts if len(starts) else [0.0],
-                    (np.arange(1, n) + rng.uniform(-0.45, 0.45)) / n,
-                )
-                cuts = np.zeros((len(model.vehicles), n + 1), np.int64)
-                choose_cuts(whole.plan, times, cuts)
-                hours = [-np.inf, *times, np.inf]
+def _loaded(model: Model) -> Worker:
+    replan = model.problem.replan
+    # Among streets, a cancelled rider's absence can make a van late: then start from less.
+    for keep_routes in (True, False):
+        worker = Worker(resume(model, replan, keep_routes) if replan else model, 0)
+        if worker.load():
+            return worker
+    raise InputError(
+        "What the vans had begun by NOW can no longer be finished within the rules. Replan with the "
+        "same vans, timetable and settings as the earlier schedule."
+    )
 
-                def work(k):
-                    part = parts[k]
-                    if not cut(
-                        model.day,
-                        whole.plan,
-                        part.plan,
-                        part.scratch,
-                        cuts[:, k : k + 2].copy(),
-                        (float(hours[k]), float(hours[k + 1])),
-                    ):
-                        raise RuntimeError("cut")
-                    return part.anneal(moves, temperature, stop)[0]
 
-                made = sum((pool.map if threads > 1 else map)(work, range(n)))
-                for part in parts[:n]:
-                    merge(part.plan, part.scratch, whole.plan)
-                if not whole.load():
-                    raise RuntimeError("merge")
-                if whole.cost < best.cost:
-                    best = whole.solution()
-            budget.record(max(made, 1), budget.elapsed_s - began)
-    whole.load(best.visits)
-    whole.insert_each(whole.unserved())
-    whole.load()
+def _mend(crew: Crew, first: Worker) -> Solution:
+    """Look briefly for places for a replan's riders, and for as long as allowed for a promised one."""
+    best, budget = first.solution(), crew.budget
+    penalties, homes = first.plan.requests["penalty"], first.plan.visits["home"]
+    placed = (first.plan.visits["van"] >= 0) & (homes != first.plan.visits["van"])
+    to_place = len(first.unserved()) + np.count_nonzero(placed[: 4 * len(penalties)]) // 2
+    for worker in crew.workers:
+        worker.load(best.visits)
+    moves = crew.threads * _MOVES_TO_MEND * min(to_place, 1) * (1 + to_place // 10)
+    while budget.spent < 1 and (budget.moves_made < moves or best.cost >= BROKEN_PROMISE_COST):
+        crew.report(best, "Replanning")
+        best = work_apart(crew, best, crew.scale * _MENDING_TEMPERATURE, 0.005)
+    return best
+
+
+def _refuse_to_strand(worker: Worker) -> None:
+    for number in worker.unserved():
+        if worker.plan.visits["locked"][4 * number + ORIGIN]:
+            raise InputError(
+                f"Request {worker.model.problem.requests[number].id} is on the way by bus, and no "
+                "van that is left can meet that bus. Keep its van in service, or turn on ADD_VANS."
+            )

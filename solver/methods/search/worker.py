@@ -23,12 +23,13 @@ class Solution(NamedTuple):
 
 
 class Worker:
-    def __init__(self, model: Model, seed: np.random.SeedSequence) -> None:
+    def __init__(self, model: Model, stream: int) -> None:
         self.model = model
         requests, vans = len(model.requests), len(model.routes)
         longest = 6 + min(4 * requests, max(1000, 16 * requests // max(vans, 1)))
         state = np.zeros(1, records.STATE)
-        state["random"] = seed.generate_state(1, np.uint64)
+        self.random = np.random.default_rng([model.problem.settings.seed, stream])
+        state["random"] = self.random.integers(2**63)
         self.plan = Plan(
             visits=model.visits.copy(),
             requests=model.requests.copy(),
@@ -60,6 +61,17 @@ class Worker:
             copy_records(visits, self.plan.visits)
         return load(self.model.day, self.plan, self.scratch, self.first_visits)
 
+    def reset(self, visits: Records | None = None) -> bool:
+        """Load, with every van open and every penalty as in the model."""
+        self.first_visits[:] = self.model.first_visits
+        self.plan.requests["penalty"] = self.model.requests["penalty"]
+        return self.load(visits)
+
+    def press(self, moves: int, temperature: float, urgency: float, stop: np.ndarray) -> int:
+        """Anneal until nobody is unserved, with their penalties rising. Return the moves made."""
+        day, no_record = self.model.day, (self.plan.visits[:0], 0.0)
+        return anneal(day, self.plan, self.scratch, moves, temperature, urgency, no_record, stop)[0]
+
     def insert_each(self, numbers: np.ndarray) -> None:
         insert_each(self.model.day, self.plan, self.scratch, numbers.astype(np.int64))
 
@@ -69,7 +81,6 @@ class Worker:
         temperature: float,
         stop: np.ndarray,
         best: Solution | None = None,
-        urgency: float = 0.0,
     ) -> tuple[int, Solution | None]:
         """Return the moves made and, where `best` is given, it or a better solution met on the way."""
         visits = self.plan.visits[:0] if best is None else np.empty_like(best.visits)
@@ -80,11 +91,11 @@ class Worker:
             self.scratch,
             moves,
             temperature,
-            urgency,
+            0.0,
             (visits, excess),
             stop,
         )
-        if best is not None and self.cost - excess < best.cost - 1e-5:
+        if best is not None and not np.isnan(excess):
             best = Solution(self.cost - excess, visits)
         return made, best
 

@@ -1,0 +1,86 @@
+import random
+from dataclasses import replace
+
+import pytest
+from small_days import HOUR, at, bus_line, problem, random_problem, van
+
+from riderelay.solver.day import Booking
+from riderelay.solver.errors import InputError
+from riderelay.solver.outputs.layers import schedule_tables
+from riderelay.solver.replanning.keeping import make_replan
+from riderelay.solver.schedule import Schedule
+from riderelay.solver.solve import solve
+
+QUICK = {"iterations": 600, "threads": 1}
+
+
+def replanned(before, schedule, today, now, withdrawn=()):
+    replan = make_replan(today, schedule_tables(before, schedule), now, withdrawn)
+    return solve(replace(today, replan=replan))
+
+
+def test_a_newcomer_moves_nobody_even_to_save_distance():
+    old = [Booking("A", at(0), at(10), 9 * HOUR)]
+    fleet = [van("V1"), van("V2")]
+    before = problem(old, fleet, **QUICK)
+    first = solve(before)
+    today = problem([*old, Booking("B", at(0), at(10), 9.4 * HOUR)], fleet, **QUICK)
+    assert len(solve(today).routes) == 1
+    second = replanned(before, first, today, 8 * HOUR)
+    assert second.served == {0, 1}
+    assert second.routes[0].visits[:2] == first.routes[0].visits
+
+
+def test_a_promised_ride_is_not_lost_to_two_newcomers():
+    old = [Booking("A", at(0), at(40), 9 * HOUR, seats=4)]
+    new = [Booking(name, at(0), at(-40), 9 * HOUR) for name in "BC"]
+    before, today = problem(old, **QUICK), problem([*old, *new], **QUICK)
+    assert solve(today).served == {1, 2}
+    assert replanned(before, solve(before), today, 6 * HOUR).served == {0}
+
+
+def test_a_rider_on_the_bus_is_met_by_another_van_or_the_replan_is_refused():
+    line = bus_line([at(0), at(40)], [8 * HOUR], minutes_between=40)
+    fleet = [van("east", at(41)), van("spare", at(45))]
+    day = problem([Booking("A", at(0), at(41), 7.9 * HOUR)], fleet, line, **QUICK)
+    first = solve(day)
+    assert [route.vehicle.id for route in first.routes] == ["east"]
+    second = replanned(day, first, day, 8.1 * HOUR, ["east"])
+    assert [route.vehicle.id for route in second.routes] == ["spare"]
+    assert second.bus_rides == first.bus_rides
+    with pytest.raises(InputError, match="Request A is on the way by bus"):
+        replanned(day, first, day, 8.1 * HOUR, ["east", "spare"])
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_random_replans_keep_the_rules_and_their_promises(seed):
+    rng, today = random.Random(seed), random_problem(seed, 20, 4, seed % 2, **QUICK)
+    known = replace(
+        today, requests=tuple(_barred(r) if rng.random() < 0.25 else r for r in today.requests)
+    )
+    first = solve(known)
+    now = rng.choice(
+        [visit.start for route in first.routes for visit in route.visits]
+    ) + rng.choice([-900, 0, 1])
+    second = replanned(today, first, today, now)
+    assert first.served <= second.served
+    if first.served == second.served:
+        assert _rounded(first) == _rounded(second)
+    if seed % 2:  # on rough roads, a withdrawn van may be too late once its other riders go
+        return
+    try:
+        third = replanned(today, second, today, now + 600, [second.routes[0].vehicle.id])
+    except InputError as error:
+        assert "no van that is left can meet that bus" in str(error)
+    else:
+        begun = {v.request for route in second.routes for v in route.visits if v.start < now + 600}
+        assert begun <= third.served
+
+
+def _barred(request):
+    return replace(request, booking=replace(request.booking, seats=99, transfer=False))
+
+
+def _rounded(schedule: Schedule):
+    visits = ((route.vehicle.id, visit) for route in schedule.routes for visit in route.visits)
+    return [(name, replace(visit, start=round(visit.start, 2))) for name, visit in visits]

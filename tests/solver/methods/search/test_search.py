@@ -1,0 +1,115 @@
+from dataclasses import replace
+
+import pytest
+from small_days import HOUR, at, bus_line, problem, random_problem, van
+
+from riderelay.solver.day import Booking, Break
+from riderelay.solver.errors import CancelledError
+from riderelay.solver.journeys import journeys
+from riderelay.solver.measures import measure
+from riderelay.solver.methods.search import search
+from riderelay.solver.progress import silent
+from riderelay.solver.verify import verify
+
+LINE = bus_line([at(0), at(10), at(20)], [8 * HOUR, 9 * HOUR], minutes_between=12)
+TWO_TOWNS = [van("west", at(-1)), van("east", at(21))]
+
+
+def solved(day):
+    if day.settings.iterations is None:
+        day = replace(day, settings=replace(day.settings, iterations=300, threads=1))
+    schedule = search(day, silent)
+    assert verify(day, schedule) == []
+    return schedule, measure(day, schedule)
+
+
+@pytest.mark.parametrize(
+    ("origin", "destination", "modes", "van_km"),
+    [
+        (-1, 21, ["van", "bus", "van"], 4),
+        (0.1, 21, ["walk", "bus", "van"], 2),
+        (-1, 20.1, ["van", "bus", "walk"], 2),
+        (0.1, 20.1, ["walk", "bus", "walk"], 0),
+        (-1, -3, ["van"], 4),
+    ],
+)
+def test_each_kind_of_journey(origin, destination, modes, van_km):
+    day = problem([Booking("A", at(origin), at(destination), 7.9 * HOUR)], TWO_TOWNS, LINE)
+    schedule, measures = solved(day)
+    assert [[leg.mode for leg in journey.legs] for journey in journeys(day, schedule)] == [modes]
+    assert measures["van_km"] == pytest.approx(van_km, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    "setting", [{"rider_weight": 1000}, {"transfer_cost": 50}, {"f3": 30}, {"f2": 0.05}]
+)
+def test_prices_and_filters_keep_a_rider_off_the_bus(setting):
+    day = problem([Booking("A", at(-1), at(21), 7.9 * HOUR)], TWO_TOWNS, LINE, **setting)
+    schedule, _ = solved(day)
+    assert schedule.served == {0} and not schedule.bus_rides
+
+
+def test_a_party_that_fits_only_the_idle_larger_van_is_served():
+    bookings = [Booking("A", at(1), at(5), 8 * HOUR), Booking("B", at(1), at(5), 9 * HOUR, seats=7)]
+    schedule, _ = solved(problem(bookings, [van("small"), van("large", at(30), seats=8)]))
+    assert schedule.served == {0, 1}
+
+
+def test_serving_comes_before_distance():
+    bookings = [Booking("near", at(1), at(2), 8 * HOUR), Booking("far", at(90), at(99), 12 * HOUR)]
+    assert solved(problem(bookings))[0].served == {0, 1}
+
+
+def test_fewest_vans_drives_further_to_save_one():
+    bookings = [Booking("A", at(0), at(1), 8 * HOUR), Booking("B", at(21), at(20), 10 * HOUR)]
+    assert solved(problem(bookings, TWO_TOWNS))[1]["vans"] == 2
+    assert solved(problem(bookings, TWO_TOWNS, fewest_vans=True))[1]["vans"] == 1
+    assert solved(problem(bookings, TWO_TOWNS, van_cost=100))[1]["vans"] == 1
+
+
+def test_vans_are_added_only_as_needed():
+    bookings = [Booking(str(k), at(0), at(40), 8 * HOUR, seats=2) for k in range(5)]
+    assert len(solved(problem(bookings))[0].served) == 2
+    schedule, _ = solved(problem(bookings, add_vans=True))
+    assert len(schedule.served) == 5
+    assert [route.vehicle.id for route in schedule.routes] == ["V1", "added-1", "added-2"]
+
+
+def test_a_break_and_a_cap_on_hours_each_cost_a_ride():
+    bookings = [Booking(str(hour), at(0), at(10), hour * HOUR) for hour in (8, 12, 16)]
+    assert len(solved(problem(bookings))[0].served) == 3
+    lunch = van(driver_break=Break(HOUR, 11.5 * HOUR, 11.6 * HOUR))
+    assert solved(problem(bookings, [lunch]))[0].served == {0, 2}
+    assert len(solved(problem(bookings, [van(max_duration_s=5 * HOUR)]))[0].served) == 2
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_random_days_keep_every_rule(seed):
+    goals = {"add_vans": seed % 5 == 0, "fewest_vans": seed % 7 == 0}
+    requests, vans = (0 if seed == 1 else 25), (0 if seed == 2 else 3)
+    day = random_problem(
+        seed, requests, vans, seed % 2, iterations=400, threads=1 + seed % 3, **goals
+    )
+    solved(day)
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize("requests", [80, 300])
+def test_iterations_repeat_exactly(threads, requests):
+    def run(seed):
+        day = random_problem(3, requests, requests // 5, iterations=1500, threads=threads)
+        return solved(replace(day, settings=replace(day.settings, seed=seed)))[0]
+
+    assert run(1) == run(1) != run(2)
+
+
+def test_progress_shows_the_best_cost_and_can_cancel():
+    messages = []
+
+    def cancel_soon(fraction, message):
+        messages.append(message)
+        if sum("Best cost" in message for message in messages) == 3:
+            raise CancelledError
+
+    with pytest.raises(CancelledError):
+        search(random_problem(1, seconds=3600), cancel_soon)
