@@ -67,7 +67,7 @@ def draw_map(title: str, layers: Sequence[Layer], units: Units) -> Markup:
         height=sheet.height,
         drawn=drawn,
         labels=list(_spread_out(labels)),
-        key={name: _symbol(name, 5) for name in _SYMBOLS},
+        symbol=_symbol,
         scale_width=round(length * units.km_each / sheet.km_per_pixel, 1),
         scale_text=f"{length:g} {units.one if length == 1 else units.name}",
     )

@@ -18,6 +18,9 @@ from ...outputs.frames import frame
 from ...problem import Request
 from ...specs.demand import BUSY_PLACES, DESIRE_LINES
 
+_DISTRICTS = 15
+_LEAST_RADIUS_M = 100.0
+
 
 class _Clusters(NamedTuple):
     of_ends: NDArray[np.int_]  # [request, (origin, destination)]
@@ -70,12 +73,15 @@ def desire_lines(requests: Sequence[Request], radius_m: float) -> pd.DataFrame:
 
 
 def district_radius_m(requests: Sequence[Request]) -> float:
-    """A radius that gives a dozen or two districts, whatever the area's size and its outliers."""
+    """A radius that gives a readable number of districts, in one city or in two far towns."""
     if not requests:
         return 0.0
     ends = _ends(requests)
     reach_km = np.quantile(great_circle_km(ends, np.median(ends, axis=0)), 0.9)
-    return max(100.0, round(1000 * float(reach_km) / 3.5, -2))
+    radius_m = 1000 * float(reach_km) / 3
+    while radius_m > _LEAST_RADIUS_M and len(_cluster(ends, radius_m).leaders) < _DISTRICTS:
+        radius_m *= 0.8
+    return max(_LEAST_RADIUS_M, round(radius_m, -2))
 
 
 def _ends(requests: Sequence[Request]) -> Floats:

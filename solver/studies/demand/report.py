@@ -113,15 +113,19 @@ def _van_chart(vans: pd.DataFrame, units: Units) -> Markup:
 def _map(lines: pd.DataFrame, places: pd.DataFrame, units: Units) -> Markup:
     top = places.head(_LISTED)
     layers = [
-        Layer(f"{name} between districts", shapes, BLUE, 1 + 9 * weight, opacity=0.3 + 0.4 * weight)
+        Layer(
+            f"{name} between districts", shapes, BLUE, 1.2 + 8 * weight, opacity=0.4 + 0.3 * weight
+        )
         for name, shapes, weight in _classes(lines.head(_MOST_LINES), "trip")
     ]
     layers += [
-        Layer(f"{name} at a place", shapes, ORANGE, 2 + 9 * weight, "dot")
+        Layer(f"{name} at a place", shapes, ORANGE, 2.5 + 7 * weight, "dot")
         for name, shapes, weight in _classes(places, "trip end")
     ]
     ranks = [str(rank) for rank in top["rank"]]
-    layers.append(Layer("The busiest places", top.geometry.to_numpy(), INK, 3, "dot", labels=ranks))
+    layers.append(
+        Layer("The busiest places", top.geometry.to_numpy(), INK, 1.5, "dot", labels=ranks)
+    )
     return draw_map("Desire lines and busy places", layers, units)
 
 
