@@ -83,8 +83,7 @@ def _calls(snapped: Snapped, stops: NamedPoints, on_right: bool) -> pd.DataFrame
     sides = {KERB: "right", FAR: "left"} if on_right else {KERB: "left", FAR: "right"}
     names, rows = stops.fields.texts("name"), []
     for called in snapped.lines:
-        line, along = called.line, [call.along_m for call in called.calls]
-        xy = np.column_stack([np.interp(along, line.along_m, axis) for axis in line.xy.T])
+        line, xy = called.line, called.line.at([call.along_m for call in called.calls])
         rows += [
             {
                 **_stop(stops, call.stop, names),

@@ -11,6 +11,8 @@ from .passes import FAR, KERB, Pass
 
 _PARALLEL = 0.7  # the cosine of 45 degrees
 _CLEARLY_NEARER_M = 10.0
+_LANE_M = 3.5
+_AT_THE_KERB_M = 20.0  # from the middle of a wide street
 _ONE_PLACE_M = 100.0  # stops this close along a line serve the same corner
 _SHARED_BY_TWO_DIRECTIONS = 0.6  # of each line's stops
 
@@ -45,16 +47,19 @@ def choose_calls(
     opposites = _opposite_directions(lines, passes)
     passes = [_best_of_repeats(own, line) for own, line in zip(passes, lines, strict=True)]
     by_stop = _by_stop(passes)
+    drawn_by_direction = 2 * sum(map(bool, opposites)) > len(lines) > 3
     called = []
     for number, line in enumerate(lines):
         oneway = line.oneway
         if oneway is None:
-            oneway = line.returns_to_start or bool(opposites[number])
+            oneway = drawn_by_direction or line.returns_to_start or bool(opposites[number])
         own = passes[number]
+        termini = _termini(own, line)
         calls = [
             one
             for one in own
             if one.stop in stated
+            or one in termini
             or not _is_anothers(one, own, by_stop[one.stop], number, opposites[number], oneway)
         ]
         called.append(CalledLine(line, tuple(_without_stutter(calls)), not oneway))
@@ -101,10 +106,11 @@ def _best_of_repeats(passes: Sequence[Pass], line: BusLine) -> list[Pass]:
     sides_matter = {(KERB, FAR), (FAR, KERB)} <= sides or any(
         one.side == FAR and _has_twin(one, passes) for one in passes
     )
+    termini = _termini(passes, line)
 
     def is_call(one: Pass) -> bool:
         others = of_stop[one.stop]
-        if _is_terminus(one, passes, line):
+        if one in termini:
             return True
         if sides_matter:
             return one.cost_m <= min(other.cost_m for other in others) + _CLEARLY_NEARER_M
@@ -113,13 +119,11 @@ def _best_of_repeats(passes: Sequence[Pass], line: BusLine) -> list[Pass]:
     return list(filter(is_call, passes))
 
 
-def _is_terminus(one: Pass, passes: Sequence[Pass], line: BusLine) -> bool:
-    """Is this the stop nearest to an end of the line, and at that end?"""
-    for end in (0.0, float(line.along_m[-1])):
-        there = [other for other in passes if abs(other.along_m - end) <= _CLEARLY_NEARER_M]
-        if one in there and one == min(there, key=lambda other: other.cost_m):
-            return True
-    return False
+def _termini(passes: Sequence[Pass], line: BusLine) -> list[Pass]:
+    """A line is drawn from a stop to a stop: the best placed one at each end."""
+    ends = 0.0, float(line.along_m[-1])
+    there = ([one for one in passes if abs(one.along_m - end) <= _CLEARLY_NEARER_M] for end in ends)
+    return [min(own, key=lambda one: one.cost_m) for own in there if own]
 
 
 def _is_anothers(
@@ -131,13 +135,15 @@ def _is_anothers(
     oneway: bool,
 ) -> bool:
     """Does the stop belong to the other direction, or to a line on the cross street?"""
+    if one.offset_m < _LANE_M:  # lines are not drawn so exactly as to tell
+        return False
     for line, rival in rivals:
         if line == number or rival.cost_m >= one.cost_m:  # so each stop keeps its best line
             continue
-        faces = one.side == FAR and rival.side == KERB and one.alignment(rival) < -_PARALLEL
+        faces = one.side == FAR and rival.side != FAR and one.alignment(rival) < -_PARALLEL
         if faces and oneway and (line in opposites or _has_twin(one, own)):
             return True
-        is_nearer = rival.offset_m + _CLEARLY_NEARER_M < one.offset_m
+        is_nearer = one.offset_m > max(rival.offset_m + _CLEARLY_NEARER_M, _AT_THE_KERB_M)
         if is_nearer and (line in opposites or _has_nearer_stop(one, own)):
             return True
     return False

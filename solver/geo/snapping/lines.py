@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -40,6 +41,9 @@ class BusLine:
     @cached_property
     def along_m(self) -> Floats:
         return np.append(0.0, np.cumsum(np.hypot(*np.diff(self.xy, axis=0).T)))
+
+    def at(self, along_m: Sequence[float]) -> Floats:
+        return np.column_stack([np.interp(along_m, self.along_m, axis) for axis in self.xy.T])
 
     @property
     def returns_to_start(self) -> bool:

@@ -15,6 +15,7 @@ KERB, NEITHER, FAR = 1, 0, -1
 _ON_THE_LINE_M = 1.0
 # Between two ways past a stop, the one with the stop at its kerb may be this much farther off.
 _FAR_SIDE_M = 15.0
+_HEADING_OVER_M = 50.0
 
 
 class Pass(NamedTuple):
@@ -55,7 +56,11 @@ def _nearest(line: BusLine, run: list[int], stop: int, at: Floats, drives_on_rig
     found = [_onto_segment(line, segment, stop, at, drives_on_right) for segment in run]
     offsets = [np.inf, *(one.offset_m for one in found), np.inf]
     dips = [one for i, one in enumerate(found) if one.offset_m <= min(offsets[i : i + 3]) + 1e-6]
-    return min(dips, key=lambda one: one.cost_m)
+    best = min(dips, key=lambda one: one.cost_m)
+    # Some lines make a spike to touch each stop, so the street's direction is taken more broadly.
+    before, after = line.at([best.along_m - _HEADING_OVER_M, best.along_m + _HEADING_OVER_M])
+    chord = complex(*(after - before))
+    return best._replace(heading=chord / abs(chord)) if abs(chord) > _HEADING_OVER_M / 2 else best
 
 
 def _onto_segment(

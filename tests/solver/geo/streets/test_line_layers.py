@@ -1,0 +1,157 @@
+import math
+
+import pytest
+import shapely
+from drawn_layers import distances, line, line_layer, point_layer
+
+from riderelay.solver import api
+from riderelay.solver.errors import InputError
+
+ENDS = {"a": (0, 0), "b": (2, 0)}
+ROUND = line((0, 0), (0, 1), (2, 1), (2, 0))
+
+
+def km(streets, places=ENDS, pair="ab", **options):
+    return round(distances(streets, places, **options)[1][pair][0], 2)
+
+
+def test_a_place_snaps_to_the_nearest_point_and_not_the_nearest_junction():
+    streets = line_layer((line((0, 0), (10, 0)), {"speed": 60}))
+    _, found = distances(streets, {"a": (4, 0.1), "b": (5.5, -0.2)}, slowness=1.5)
+    assert found["ab"] == found["ba"] == pytest.approx((1.5, 2.25), rel=1e-4)
+
+
+def test_going_back_along_a_one_way_street_means_going_round():
+    streets = line_layer((line((0, 0), (2, 0)), {"oneway": "yes"}), ROUND)
+    places = {"a": (0.5, 0), "b": (1.5, 0)}
+    assert (km(streets, places), km(streets, places, "ba")) == (1, 5)
+
+
+@pytest.mark.parametrize(
+    "trap",
+    [
+        line((0.5, 0.3), (1.5, 0.3)),
+        (line((0.2, 0), (0.2, 0.3), (1.5, 0.3)), {"oneway": "yes"}),
+        (line((0.2, 0), (0.2, 0.3), (1.5, 0.3)), {"oneway": "-1"}),
+        (line((0.2, 0), (0.2, 0.3), (1.5, 0.3)), {"highway": "motorway"}),
+    ],
+    ids=["island", "no way out", "no way in", "motorway"],
+)
+def test_the_nearest_street_that_a_van_can_reach_stop_on_and_leave_is_used(trap):
+    streets, places = line_layer(line((0, 0), (3, 0)), trap), {"a": (0, 0), "b": (1, 0.29)}
+    assert km(streets, places) == km(streets, places, "ba") == 1
+
+
+def test_places_that_are_all_on_a_smaller_island_use_its_streets():
+    assert km(line_layer(line((0, 9), (30, 9)), line((0, 0), (2, 0)))) == 2
+
+
+@pytest.mark.parametrize(
+    ("columns", "options", "kph"),
+    [
+        ({}, {}, 40),
+        ({"highway": "primary"}, {}, 65),
+        ({"MTFCC": "S1400", "speed": None}, {}, 30),
+        ({"class": "Collector", "speed": 0}, {}, 45),
+        ({"speed": "25 mph"}, {}, 40.2336),
+        ({"SPEED_MPH": 25}, {}, 40.2336),
+        ({"speed": 25}, {"speed_unit": "mph"}, 40.2336),
+        ({"speed": 25, "tempo": "72,5"}, {"speed_field": "tempo"}, 72.5),
+        ({"speed": 999}, {}, 40),
+    ],
+)
+def test_speeds(columns, options, kph):
+    _, found = distances(line_layer((line((0, 0), (2, 0)), columns)), ENDS, **options)
+    assert found["ab"][1] == pytest.approx(120 / kph, rel=1e-4)
+
+
+def test_speeds_that_look_like_mph_get_a_note():
+    output, _ = distances(line_layer((line((0, 0), (2, 0)), {"speed": 35})), ENDS)
+    assert any("look like mph" in note for note in output.notes)
+
+
+@pytest.mark.parametrize(
+    ("columns", "there", "back"),
+    [
+        ({"oneway": True}, 2, 4),
+        ({"ONE_WAY": "FT"}, 2, 4),
+        ({"oneway": "TF"}, 4, 2),
+        ({"oneway": -1.0}, 4, 2),
+        ({"DIR_TRAVEL": "T"}, 4, 2),
+        ({"direction": "forward"}, 2, 4),
+        ({"oneway": "B"}, 2, 2),
+        ({"oneway": "Two-way"}, 2, 2),
+        ({"dir": "SW"}, 2, 2),
+        ({"access": "private"}, 4, 4),
+        ({"fclass": "footway"}, 4, 4),
+    ],
+)
+def test_directions_and_access(columns, there, back):
+    streets = line_layer((line((0, 0), (2, 0)), columns), ROUND)
+    assert (km(streets), km(streets, pair="ba")) == (there, back)
+
+
+def test_an_unknown_direction_or_column_is_an_error():
+    streets = line_layer(ROUND, (line((0, 0), (2, 0)), {"oneway": "uphill"}))
+    with pytest.raises(InputError, match="row 2: 'oneway' holds 'uphill'"):
+        km(streets)
+    with pytest.raises(InputError, match="no column 'tempo'"):
+        km(streets, speed_field="tempo")
+
+
+@pytest.mark.parametrize("reach", [0, 0.001, -0.001], ids=["touches", "short", "over"])
+def test_a_line_that_ends_on_another_joins_it(reach):
+    streets = line_layer(line((0, 0), (3, 0)), line((1, 1), (1, reach)))
+    assert km(streets, {"a": (0, 0), "b": (1, 1)}, junctions="touching") == 2
+
+
+def test_lines_that_only_cross_join_where_nothing_else_would_connect_them():
+    streets = line_layer(line((0, 0), (3, 0)), line((1, 1), (1, -1)))
+    places = {"a": (0, 0), "b": (1, 1)}
+    output, found = distances(streets, places)
+    assert found["ab"][0] == pytest.approx(2, rel=1e-4)
+    assert any("Vans may turn there" in note for note in output.notes)
+    assert math.isnan(km(streets, places, junctions="touching"))
+
+
+def test_a_sketched_grid_joins_at_its_crossings():
+    lines = [line((0, i), (3, i)) for i in range(4)] + [line((i, 0), (i, 3)) for i in range(4)]
+    assert km(line_layer(*lines), {"a": (0.5, 1), "b": (1, 1.5)}) == 1
+
+
+def test_a_crossing_in_a_connected_layer_is_a_bridge():
+    street, places = line((0, 0), (3, 0)), {"a": (0, 0), "b": (1, 1)}
+    over = line((3, 0), (3, -1), (1, -1), (1, 1))
+    assert km(line_layer(street, over), places) == 8
+    assert km(line_layer(street, over), places, junctions="crossing") == 2
+    assert km(line_layer(street, (over, {"bridge": "yes"})), places, junctions="crossing") == 8
+
+
+def test_any_crs_parts_heights_and_empty_rows():
+    parts = shapely.MultiLineString([line((1, 0), (2, 0)), line((0, 0), (1, 0))])
+    streets = line_layer(shapely.force_3d(parts, 120), None).to_crs("EPSG:32632")
+    points = point_layer(**ENDS).to_crs("EPSG:2263")
+    output = api.run("distances", points=points, streets=streets)
+    assert output["distances"]["km"][1] == pytest.approx(2, rel=1e-4)
+    assert any("left out row 2, with no line" in note for note in output.notes)
+
+
+def test_streets_in_the_wrong_crs_are_an_error_that_says_how_far():
+    streets = line_layer(ROUND).to_crs("EPSG:32632").set_crs("EPSG:32633", allow_override=True)
+    with pytest.raises(InputError, match=r"the nearest is 66\d\.\d km from them.*CRS"):
+        km(streets)
+
+
+def test_swapped_coordinates_are_named():
+    streets = line_layer(shapely.transform(ROUND, lambda xy: xy[:, ::-1]))
+    with pytest.raises(InputError, match="seem to be swapped"):
+        km(streets)
+
+
+def test_a_layer_of_points_or_of_footpaths_is_no_streets():
+    with pytest.raises(InputError, match="has no lines"):
+        km(point_layer(**ENDS))
+    with pytest.raises(InputError, match="holds no road"):
+        km(line_layer((ROUND, {"highway": "path"})))
+    with pytest.raises(InputError, match="no street that a van can both reach and leave"):
+        km(line_layer((ROUND, {"oneway": "yes"})))

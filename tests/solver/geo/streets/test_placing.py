@@ -1,0 +1,77 @@
+import datetime
+
+import pytest
+import shapely
+from drawn_layers import line, line_layer
+from shared_data import shared
+from small_days import HOUR, at, bus_line, van
+
+from riderelay.solver import api, limits
+from riderelay.solver.day import Booking
+from riderelay.solver.errors import InputError
+from riderelay.solver.geo.streets import on_streets
+from riderelay.solver.progress import silent
+from riderelay.solver.source import Source
+from riderelay.solver.transit.timetable import Timetable
+
+
+@pytest.fixture
+def values(tmp_path):
+    line_layer((line((0, 0), (20, 0)), {"speed": 60})).to_file(tmp_path / "streets.gpkg")
+    return {"STREETS": Source(tmp_path / "streets.gpkg")}
+
+
+def test_a_place_far_from_the_streets_is_reported_with_the_distance(values):
+    bookings = [
+        Booking("near", at(1), at(9, 0.3), 8 * HOUR),
+        Booking("far", at(3, 6), at(9), 8 * HOUR),
+    ]
+    day = on_streets(bookings, [van()], Timetable(), values, silent)
+    (far,) = day.set_aside
+    assert (far.request, far.reason, far.at) == ("far", "off_street", at(3, 6))
+    assert "The pickup is 6.0 km from the nearest street" in far.detail
+    assert day.bookings == (bookings[0],)
+    assert "near (300 m)" in day.notes[0]
+    wider = on_streets(bookings, [van()], Timetable(), {**values, "STREET_TOLERANCE": 6001}, silent)
+    assert len(wider.bookings) == 2
+    assert "far (6.0 km)" in wider.notes[0]
+
+
+def test_a_depot_far_from_the_streets_is_an_error(values):
+    with pytest.raises(InputError, match=r"depot of van V2 \(2.0 km\)"):
+        on_streets([], [van(), van("V2", at(1, 2))], Timetable(), values, silent)
+
+
+def test_a_stop_far_from_the_streets_keeps_its_number_and_is_closed(values):
+    buses = bus_line([at(1), at(5, 3), at(9)], [8 * HOUR])
+    day = on_streets([], [van()], buses, values, silent)
+    assert day.timetable.stops == buses.stops
+    for rule in ("can_board", "can_alight"):
+        assert list(day.timetable.calls[rule]) == [True, False, True] * 2
+        assert buses.calls[rule].all()
+    assert "Left out 1 of 3 bus stops" in day.notes[0]
+    assert "Stop 1 (3.0 km)" in day.notes[0]
+
+
+def test_too_many_places_are_refused_before_the_streets_are_read(tmp_path):
+    bookings = [Booking("R", at(1), at(2))] * limits.MAX_STREET_PLACES
+    with pytest.raises(InputError, match="30,001 places"):
+        on_streets(bookings, [van()], Timetable(), {"STREETS": Source(tmp_path)}, silent)
+
+
+def test_a_real_day_is_scheduled_and_drawn_on_its_streets():
+    region = shared("data/terre-haute")
+    output = api.schedule(
+        region / "day/requests.csv",
+        region / "day/vehicles.csv",
+        gtfs=region / "gtfs.zip",
+        date=datetime.date(2015, 1, 21),
+        streets=region / "streets.osm.pbf",
+        iterations=300,
+        threads=1,
+    )
+    assert output.summary["served"] >= 78
+    assert output.summary["by_bus"] > 0
+    routes = output["routes"].to_crs("EPSG:32616")
+    assert list(routes.length / 1000) == pytest.approx(list(routes["km"]), rel=0.005, abs=0.002)
+    assert shapely.get_num_points(routes.geometry).median() > 20

@@ -1,0 +1,89 @@
+import networkx as nx
+import numpy as np
+import pytest
+from shared_data import shared
+from small_days import at
+
+from riderelay.benchmarks.streets import largest_difference, plain_graph
+from riderelay.solver.errors import CancelledError
+from riderelay.solver.geo.linear_referencing import vertex_km
+from riderelay.solver.geo.streets import StreetRoads
+from riderelay.solver.geo.streets.kerbs import Kerbs
+from riderelay.solver.geo.streets.network import Moves, prepare
+from riderelay.solver.geo.streets.store import load_network
+from riderelay.solver.progress import silent
+from riderelay.solver.source import Source
+
+
+def random_town(seed, side=7):
+    """A bent grid with gaps, one-ways, repeated and far links, and speeds that differ by way."""
+    rng = np.random.default_rng(seed)
+    corners = np.array([(x, y) for x in range(side) for y in range(side)], float)
+    points = np.array([at(*corner) for corner in corners + rng.uniform(-0.3, 0.3, corners.shape)])
+    steps = np.argwhere(np.abs(corners[:, None] - corners).sum(axis=2) == 1)
+    steps = np.vstack([steps[rng.random(len(steps)) < 0.75], rng.integers(side**2, size=(12, 2))])
+    steps = np.vstack([steps, steps[:5]])
+    speeds = rng.choice([10.0, 30, 50, 100], len(steps))
+    moves = Moves(points, steps[:, 0], steps[:, 1], speeds, np.ones(len(steps), bool))
+    places = [at(*rng.uniform(0, side - 1, 2)) for _ in range(20)]
+    places += [places[0], *points[:4], *(places[1] + rng.normal(0, 1e-4, (3, 2)))]
+    return moves, places
+
+
+def roads_of(moves, places, **rest):
+    return StreetRoads(
+        "town", Kerbs(prepare(moves, "town", silent), np.array(places), 9000), **rest
+    )
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_times_are_networkx_s_and_kilometres_are_those_of_the_path(seed):
+    moves, places = random_town(seed)
+    travel = roads_of(moves, places).between(places)
+    graph = plain_graph(travel.router.network, travel.anchors)
+    pairs = [(a, b) for a in range(len(places)) for b in range(len(places))]
+    for a in range(len(places)):
+        seconds = nx.single_source_dijkstra_path_length(graph, ("place", a), weight="seconds")
+        expected = [seconds["place", b] for b in range(len(places))]
+        assert travel.seconds_matrix[a] == pytest.approx(expected, rel=1e-6)
+    paths = travel.paths(pairs)
+    lengths = [vertex_km(path)[-1] for path in paths]
+    assert lengths == pytest.approx(travel.km_matrix.ravel(), rel=1e-5)
+    assert all(
+        (path[[0, -1]] == travel.points[list(p)]).all()
+        for path, p in zip(paths, pairs, strict=True)
+    )
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_preparing_keeps_the_quickest_of_the_moves_given(seed):
+    moves, _ = random_town(seed)
+    graph = nx.MultiDiGraph()
+    for tail, head, kph in zip(moves.tail, moves.head, moves.speed_kph, strict=True):
+        graph.add_edge(tail, head, weight=vertex_km(moves.points[[tail, head]])[-1] / kph * 3600)
+    nodes = sorted(max(nx.strongly_connected_components(graph), key=len))
+    travel = roads_of(moves, moves.points[nodes]).between(moves.points[nodes])
+    expected = nx.floyd_warshall_numpy(graph.subgraph(nodes), nodes)
+    assert travel.seconds_matrix == pytest.approx(expected, rel=1e-6)
+
+
+def test_real_streets_agree_with_networkx():
+    network = load_network(Source(shared("data/terre-haute/streets.osm.pbf")), {}, silent)
+    assert largest_difference(network, 40, np.random.default_rng(1)) < 0.001
+
+
+def test_threads_change_nothing():
+    moves, places = random_town(1)
+    one, three = (roads_of(moves, places, threads=n).between(places * 12) for n in (1, 3))
+    assert (one.seconds_matrix == three.seconds_matrix).all()
+    assert (one.km_matrix == three.km_matrix).all()
+
+
+def test_a_matrix_can_be_cancelled_part_way():
+    def cancel(fraction, message):
+        if 0 < fraction < 0.5:
+            raise CancelledError
+
+    moves, places = random_town(1)
+    with pytest.raises(CancelledError):
+        roads_of(moves, places, progress=cancel).between(places * 12)
