@@ -1,0 +1,69 @@
+"""Any solver's answer, checked by `verify`, which shares no code with the search or its peers."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from riderelay.solver.measures import measure
+from riderelay.solver.methods.timing import NO_PARTNER, STEP, Rest, time_route
+from riderelay.solver.problem import Problem
+from riderelay.solver.schedule import Route, Schedule, Visit
+from riderelay.solver.verify import verify
+
+
+@dataclass(frozen=True)
+class Answer:
+    unserved: int
+    vans: int
+    km: float
+    rider_h: float
+    long_rides: int  # journeys over their limit
+    other_faults: int
+    seconds: float
+
+    def rank(self, fewest_vans: bool) -> tuple[float, ...]:
+        return self.other_faults, self.unserved, self.vans * fewest_vans, self.km
+
+
+def check(problem: Problem, schedule: Schedule, seconds: float) -> Answer:
+    faults, measures = verify(problem, schedule), measure(problem, schedule)
+    long_rides = sum(fault.rule == "journey_limit" for fault in faults)
+    unserved = len(problem.requests) - len(schedule.served)
+    totals = measures["vans"], measures["van_km"], measures["rider_h"]
+    return Answer(unserved, *totals, long_rides, len(faults) - long_rides, seconds)
+
+
+def timed(problem: Problem, sequences: dict[int, list[int]]) -> Schedule:
+    """A peer's routes at the times kindest to it: within every limit, or else with least riding."""
+    return Schedule(tuple(_route(problem, van, places) for van, places in sequences.items()))
+
+
+def _route(problem: Problem, van: int, places: list[int]) -> Route:
+    vehicle = problem.vehicles[van]
+    steps, depot = np.zeros(len(places) + 2, STEP), problem.depot_place(vehicle)
+    steps["early"], steps["late"], steps["span"] = (
+        vehicle.start,
+        vehicle.end,
+        vehicle.max_duration_s or math.inf,
+    )
+    steps["partner"][0] = len(steps) - 1
+    steps["drive"][:-1] = problem.travel.seconds([depot, *places], [*places, depot])
+    for step, place in zip(steps[1:], places, strict=False):
+        request, is_dropoff = problem.requests[place // 2], place % 2
+        step["early"], step["late"] = request.reach if is_dropoff else request.leave
+        step["service"] = request.alight_s if is_dropoff else request.board_s
+        step["span"], step["weight"] = request.limit_s + request.board_s, 2 * is_dropoff - 1
+        step["partner"] = places.index(place ^ 1) + 1
+    for loosened in (slice(0), slice(1, -1), slice(None)):
+        steps["partner"][loosened] = NO_PARTNER
+        if time_route(steps, len(steps), Rest())[0]:
+            break
+    leave, *starts, back = steps["start"].tolist()
+    visits = (
+        Visit(place // 2, place % 2 == 0, start)
+        for place, start in zip(places, starts, strict=True)
+    )
+    return Route(vehicle, tuple(visits), max(leave, starts[0] - steps["drive"][0]), back)

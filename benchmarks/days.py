@@ -1,0 +1,24 @@
+"""A day's folder: `requests.csv`, `vehicles.csv`, and `day.json` with its `gtfs` and `date`."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import replace
+from pathlib import Path
+
+from riderelay.solver.arguments import parse
+from riderelay.solver.loading import load_problem
+from riderelay.solver.problem import Problem
+from riderelay.solver.specs import algorithms
+
+
+def read_day(folder: Path, buses: bool) -> Problem:
+    day = json.loads((folder / "day.json").read_text())
+    flags = [f"--{table}={folder / table}.csv" for table in ("requests", "vehicles")]
+    flags += [f"--date={day['date']}", *([f"--gtfs={folder / day['gtfs']}"] if buses else [])]
+    return load_problem(parse(["schedule", *flags, "--out=unused"], algorithms())[1])
+
+
+def under(problem: Problem, **settings: float | None) -> Problem:
+    """The problem with another goal or budget."""
+    return replace(problem, settings=replace(problem.settings, **settings))

@@ -1,0 +1,1 @@
+"""Other solvers, each given a vans-only day as well as its API allows."""

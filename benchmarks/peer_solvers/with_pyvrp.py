@@ -1,0 +1,52 @@
+"""PyVRP's iterated local search. It has no journey limit, and uses one thread."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+
+import pyvrp
+from pyvrp.stop import MaxRuntime
+
+from .whole_numbers import Sequences, Van, WholeDay
+
+
+def solve(day: WholeDay, seconds: float, threads: int, seed: int) -> Sequences:
+    kinds: dict[Van, list[int]] = defaultdict(list)
+    for number, van in enumerate(day.vans):
+        kinds[van].append(number)
+    depots = sorted({van.depot for van in day.vans})
+    # Its penalties have a ceiling, so a van must cost less than being late does.
+    van_cost = min(day.van_cost, 2 * int(day.metres.max()))
+    fleet = [
+        pyvrp.VehicleType(
+            len(numbers),
+            list(van.capacity),
+            depots.index(van.depot),
+            depots.index(van.depot),
+            van_cost,
+            van.start,
+            van.end,
+            van.duration,
+        )
+        for van, numbers in kinds.items()
+    ]
+    data = pyvrp.ProblemData(
+        [pyvrp.Location(0, 0) for _ in day.metres],
+        [],
+        [pyvrp.Depot(place) for place in depots],
+        fleet,
+        [day.metres],
+        [day.ticks],
+        shipments=[
+            pyvrp.Shipment(up.place, down.place, *up[1:], *down[1:], amount=load)
+            for up, down, load, _ in day.rides
+        ],
+    )
+    best = pyvrp.solve(data, MaxRuntime(seconds), seed, collect_stats=False).best
+    free = [iter(numbers) for numbers in kinds.values()]
+    return {
+        next(free[route.vehicle_type()]): [
+            2 * step.idx + step.is_delivery() for step in route if step.is_shipment()
+        ]
+        for route in (best.routes() if best.is_feasible() else ())
+    }

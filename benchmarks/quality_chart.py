@@ -1,0 +1,64 @@
+"""Distance against time, a line for each solver."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+_COLOURS = {"RideRelay": "#0b6e4f", "OR-Tools": "#3b6fb6", "VROOM": "#d9822b", "PyVRP": "#8e5aa8"}
+
+
+def draw_quality(rows: list[dict[str, Any]], path: Path) -> None:
+    """A point stands for one budget over all the inputs. It is hollow where a rule is broken."""
+    table = pd.DataFrame(rows)
+    table["broken"] = table["long_rides"] + table["other_faults"]
+    means = table.groupby(["solver", "budget", "input"])[
+        ["km", "seconds", "unserved", "broken"]
+    ].mean()
+    points = means.groupby(["solver", "budget"]).agg(
+        {"km": "sum", "seconds": "mean", "unserved": "sum", "broken": "sum"}
+    )
+    points = points[points["km"] > 0]
+    figure = Figure(figsize=(7.5, 4.4), layout="constrained")
+    axes = figure.subplots()
+    for solver, own in points.groupby("solver"):
+        colour = _COLOURS[str(solver)]
+        axes.plot(own["seconds"], own["km"], color=colour, label=solver)
+        for point in own.itertuples():
+            is_valid = not (point.broken or point.unserved)
+            axes.plot(
+                point.seconds,
+                point.km,
+                "o",
+                color=colour,
+                markerfacecolor=colour if is_valid else "white",
+            )
+            if point.unserved:
+                where = point.seconds, point.km
+                axes.annotate(
+                    f"{point.unserved:.3g} unserved",
+                    where,
+                    (0, 7),
+                    textcoords="offset points",
+                    ha="center",
+                    fontsize=8,
+                    color=colour,
+                )
+    axes.set(
+        xscale="log",
+        xlabel="Seconds taken for each day",
+        ylabel="Van kilometres, all days together",
+    )
+    axes.set_title(
+        "Lower and further left is better. Hollow: riders left out or kept too long.", fontsize=10
+    )
+    axes.xaxis.set_major_formatter("{x:g}")
+    axes.yaxis.set_major_formatter("{x:,.0f}")
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.margins(0.1)
+    axes.grid(alpha=0.25)
+    axes.legend(frameon=False)
+    figure.savefig(path, dpi=130)
