@@ -21,7 +21,7 @@ _TRUTH_IN_EXCEL = {
     "faux": "0",
     "falso": "0",
 }
-_PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
+_PLAIN_NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
 _GROUPED = re.compile(r"[+-]?\d{1,3}(?P<mark>[,. '\u2019])\d{3}((?P=mark)\d{3})*([.,]\d+)?")
 _ANGLE = re.compile(
     r"(?P<sign>[-+NSEW]?)\s*(?P<d>\d{1,3}(?:\.\d+)?)\s*(?:[°º]\s*(?:(?P<m>\d\d?(?:\.\d+)?)\s*"

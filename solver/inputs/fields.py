@@ -15,6 +15,7 @@ from .wording import counted, listed, rows_text
 Value = TypeVar("Value")
 
 _MOST_LINES = 100
+_LONGEST_VALUE = 200
 
 
 class Fields:
@@ -43,6 +44,8 @@ class Fields:
         values: list[Value | None] = []
         for position, text in enumerate(self.texts(field)):
             try:
+                if len(text) > _LONGEST_VALUE:
+                    raise InputError(f"'{text[:30]}…' is far too long. Look for a stray quote.")
                 values.append(None if is_blank(text) else parse(text))
             except InputError as error:
                 values.append(None)

@@ -50,7 +50,7 @@ def read_requests(
     values: Values, *, needs_times: bool = True, all_dates: bool = False
 ) -> RequestTable:
     """Read `REQUESTS`, under `DATE` and the request options. All but the first may be missing."""
-    table, mapping = _read_trips(values)
+    table, mapping = read_trips(values)
     every_day = Fields(table, REQUEST_SPELLINGS, mapping)
     _require_columns(every_day, needs_times)
     day = ServiceDay(every_day, values, all_dates)
@@ -75,11 +75,12 @@ def read_requests(
 
 def service_dates(values: Values) -> list[datetime.date]:
     """The dates on which `REQUESTS` has trips, in order. Empty where it gives no dates."""
-    table, mapping = _read_trips(values)
+    table, mapping = read_trips(values)
     return ServiceDay(Fields(table, REQUEST_SPELLINGS, mapping), values, all_dates=True).held
 
 
-def _read_trips(values: Values) -> tuple[InputTable, dict[str, str]]:
+def read_trips(values: Values) -> tuple[InputTable, dict[str, str]]:
+    """`REQUESTS` with a row for each trip, and the headings that are chosen for some fields."""
     mapping = parse_mapping(values.get("COLUMNS"), REQUEST_SPELLINGS, "COLUMNS")
     crs = values.get("CRS")
     table = read_table(values["REQUESTS"], REQUEST_SPELLINGS, crs=crs, keep_ragged=True)
@@ -205,3 +206,6 @@ def _note_what_is_unused(fields: Fields) -> None:
                     f"'{heading}' marks {counted(len(ids), 'request')} as cancelled "
                     f"({listed(ids)}). They were kept: filter them out to leave them out."
                 )
+
+
+_read_trips = read_trips

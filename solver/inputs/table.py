@@ -15,7 +15,7 @@ from ..source import Source
 from .columns import Spellings, count_known, find_columns, heading_key, known_keys
 from .crs import to_degrees
 from .delimited import read_delimited
-from .grid import Grid
+from .grid import Grid, check_size
 from .header import data_rows, find_header
 from .layers import read_layers
 from .wording import listed, rows_text
@@ -116,6 +116,7 @@ def read_table(
     if left_out:
         numbers = [i + grid.first_number for i in left_out]
         notes.append(f"{source.name}: skipped {rows_text(numbers)}, as totals or remarks.")
+    check_size(source.name, len(kept), len(kept) * len(grid.rows[header]))
     cells = _columns(grid.rows[header], [grid.rows[i] for i in kept])
     ragged = _ragged(grid, header, kept)
     if ragged and not keep_ragged:
@@ -198,5 +199,6 @@ def _from_wkt(cells: dict[str, list[str]]) -> Any:
     for heading in find_columns(list(cells), ("wkt", "wkt_geom", "geometry", "geom", "the_geom")):
         if any(map(_WKT.match, cells[heading])):
             texts = np.array([text or None for text in cells.pop(heading)], dtype=object)
-            return shapely.force_2d(shapely.from_wkt(texts, on_invalid="ignore"))
+            with np.errstate(all="ignore"):
+                return shapely.force_2d(shapely.from_wkt(texts, on_invalid="ignore"))
     return None

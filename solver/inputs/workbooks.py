@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import datetime
-import re
 import zipfile
 from collections.abc import Sequence
 
@@ -11,9 +10,9 @@ from ..errors import InputError
 from ..source import Source
 from .cells import cell_text
 from .grid import ZIP_ERRORS, Grid, check_bytes, check_size
+from .sheet_extent import sheet_extents
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
-_FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^<>]*?r="([A-Z]{1,3})(\d{1,9})"[^<>/]*>')
 _DAY_ZERO = datetime.datetime(1899, 12, 31)
 
 
@@ -44,20 +43,13 @@ def read_sheets(source: Source) -> dict[str, Grid]:
 
 
 def _check_before_opening(source: Source) -> None:
-    """One stray cell far from the rest would have the reader make room for all between."""
     check_bytes(source.name, source.path.stat().st_size)
     if not zipfile.is_zipfile(source.path):
         return
     with zipfile.ZipFile(source.path) as archive:
         check_bytes(source.name, sum(member.file_size for member in archive.infolist()))
-        for member in archive.namelist():
-            if member.startswith("xl/worksheets/") and member.endswith(".xml"):
-                rows = columns = 0
-                for cell in _FILLED_CELL.finditer(archive.read(member)):
-                    letters = enumerate(reversed(cell[1]))
-                    columns = max(columns, sum((code - 64) * 26**i for i, code in letters))
-                    rows = max(rows, int(cell[2]))
-                check_size(source.name, rows, rows * columns)
+        for rows, columns in sheet_extents(archive):
+            check_size(source.name, rows - 1, rows * columns)
 
 
 def _texts(rows: Sequence[Sequence[object]]) -> list[list[str]]:

@@ -9,24 +9,24 @@ import zipfile
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
-from typing import IO, Any
+from typing import IO
 
 import numpy as np
 import pandas as pd
 
 from ... import limits
 from ...errors import InputError
-from ...geo.travel import Floats
-from ...inputs.encodings import decode, mixed_text
+from ...inputs.encodings import decode
 from ...inputs.grid import ZIP_ERRORS
 from ...inputs.wording import listed
 from ...progress import Progress
+from .rows import as_numbers, as_texts, read_header, read_rows
+
+Where = tuple[str, Collection[str]]  # a column, and the values of the rows to keep
 
 _NEEDED = ("stops.txt", "trips.txt", "stop_times.txt")
 _OPTIONAL = ("agency", "routes", "calendar", "calendar_dates", "frequencies", "shapes")
 _READ = (*_NEEDED, *(f"{name}.txt" for name in _OPTIONAL))
-_CHUNK_ROWS = 250_000
-_HEADER_BYTES = 65_536
 
 
 class Archive:
@@ -53,7 +53,7 @@ class Archive:
         file: str,
         required: Sequence[str],
         optional: Sequence[str] = (),
-        where: tuple[str, Collection[str]] | None = None,
+        where: Where | None = None,
         numbers: Sequence[str] = (),
     ) -> pd.DataFrame:
         """The rows whose `where` column has one of its values. A missing file has no rows.
@@ -82,35 +82,23 @@ class Archive:
         required: Sequence[str],
         columns: Sequence[str],
         numbers: Sequence[str],
-        where: tuple[str, Collection[str]] | None,
+        where: Where | None,
     ) -> Iterator[pd.DataFrame]:
         if file not in self._members:
             return
         with self._open(file) as stream:
-            header = _read_header(stream)
-            if not any(header):
+            header = read_header(stream)
+            if not any(header) or (where and where[0] not in (*header, *required)):
                 return
             if lacking := [column for column in required if column not in header]:
                 raise self.error(file, f"There is no column {listed(lacking)}.")
             places = {header.index(column): column for column in columns if column in header}
             texts = [str(place) for place, column in places.items() if column not in numbers]
-            for chunk in _read_rows(stream, len(header), [str(p) for p in places], texts):
+            for chunk in read_rows(stream, len(header), [str(p) for p in places], texts):
                 self.progress(
                     (self._bytes_read + stream.tell()) / max(self._bytes, 1), f"Reading {self.name}"
                 )
-                chunk = chunk.rename(columns=lambda place: places[int(place)])
-                if where is not None:
-                    chunk = chunk[
-                        pd.Series(_texts(chunk[where[0]]), chunk.index, object).isin(where[1])
-                    ]
-                yield pd.DataFrame(
-                    {
-                        name: pd.Series(_numbers(cells), chunk.index + 2)
-                        if name in numbers
-                        else pd.Series(_texts(cells), chunk.index + 2, object)
-                        for name, cells in chunk.items()
-                    }
-                )
+                yield _typed(chunk.rename(columns=lambda place: places[int(place)]), numbers, where)
         self._bytes_read += self._members[file][1]
 
     @contextmanager
@@ -174,60 +162,15 @@ class Archive:
             ) from error
 
 
-def _read_header(stream: IO[bytes]) -> list[str]:
-    start = stream.read(_HEADER_BYTES)
-    line = next(iter(start.splitlines(keepends=True)), b"")
-    stream.seek(len(line))
-    cells = next(csv.reader([line.decode("utf-8-sig", "replace")], skipinitialspace=True), [])
-    return [cell.strip().lower() for cell in cells]
-
-
-def _read_rows(
-    stream: IO[bytes], width: int, wanted: Sequence[str], texts: Sequence[str]
-) -> Iterator[pd.DataFrame]:
-    """Latin-1 keeps every byte, so that only the distinct texts need to be decoded."""
-    names = [str(place) for place in range(width)]
-    with pd.read_csv(
-        io.BufferedReader(_Headed(",".join(names).encode() + b"\n", stream)),
-        usecols=wanted,
-        index_col=False,
-        dtype=dict.fromkeys(texts, object),
-        keep_default_na=False,
-        na_values={name: [""] for name in wanted if name not in texts},
-        skipinitialspace=True,
-        encoding="latin-1",
-        chunksize=_CHUNK_ROWS,
-        low_memory=False,
-        float_precision="round_trip",
-    ) as chunks:
-        yield from chunks
-
-
-class _Headed(io.RawIOBase):
-    """A stream with another header put before it."""
-
-    def __init__(self, header: bytes, rest: IO[bytes]) -> None:
-        self._header, self._rest = io.BytesIO(header), rest
-
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: Any) -> int:
-        data = self._header.read(len(buffer)) or self._rest.read(len(buffer))
-        buffer[: len(data)] = data
-        return len(data)
-
-
-def _texts(cells: pd.Series) -> Any:
-    codes, distinct = pd.factorize(cells.to_numpy())
-    return np.array([*map(_decoded, distinct), ""], dtype=object)[codes]
-
-
-def _decoded(text: str) -> str:
-    return (text if text.isascii() else mixed_text(text.encode("latin-1"))).strip()
-
-
-def _numbers(cells: pd.Series) -> Floats:
-    numbers: Floats = np.array(pd.to_numeric(cells, errors="coerce"), dtype=float)
-    numbers[np.isinf(numbers)] = np.nan
-    return numbers
+def _typed(chunk: pd.DataFrame, numbers: Sequence[str], where: Where | None) -> pd.DataFrame:
+    if where is not None:
+        chunk = chunk[pd.Index(as_texts(chunk[where[0]]), object).isin(where[1])]
+    rows = chunk.index + 2
+    return pd.DataFrame(
+        {
+            name: pd.Series(as_numbers(cells), rows)
+            if name in numbers
+            else pd.Series(as_texts(cells), rows, object)
+            for name, cells in chunk.items()
+        }
+    )

@@ -1,5 +1,6 @@
 import datetime
 import re
+import zipfile
 
 import openpyxl
 import pandas as pd
@@ -185,3 +186,17 @@ def test_a_stray_cell_in_the_far_corner_is_refused_before_room_is_made_for_it(tm
     book.save(tmp_path / "far.xlsx")
     with pytest.raises(InputError, match="too large"):
         read_table(Source(tmp_path / "far.xlsx"))
+
+
+def test_so_is_an_ods_file_whose_cells_repeat_without_end(tmp_path):
+    pyogrio.write_dataframe(pd.DataFrame({"id": ["x"]}), tmp_path / "a.ods")
+    row, cell = b"<table:table-row", b"<table:table-cell"
+    with (
+        zipfile.ZipFile(tmp_path / "a.ods") as old,
+        zipfile.ZipFile(tmp_path / "b.ods", "w") as new,
+    ):
+        for name in old.namelist():
+            content = old.read(name).replace(row, row + b' table:number-rows-repeated="500000"')
+            new.writestr(name, content.replace(cell, cell + b' table:number-columns-repeated="90"'))
+    with pytest.raises(InputError, match="too large"):
+        read_table(Source(tmp_path / "b.ods"))

@@ -185,6 +185,10 @@ def test_a_shape_that_is_elsewhere_is_not_used(read):
     assert "did not follow the stops" in found.notes[0]
 
 
+def test_shapes_with_no_ids_are_not_used(read):
+    assert read(shapes="shape_pt_lon,shape_pt_lat\n10,0").timetable.trips[0].shape is None
+
+
 def test_a_second_feed_renames_only_the_ids_that_clash(tmp_path):
     second = feed(
         tmp_path,
