@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import os
 import shutil
-import subprocess  # nosec B404: only the browser is run, with fixed arguments
+import subprocess  # nosec B404 # only the browser is run, with fixed arguments
 import sys
 import tempfile
 from pathlib import Path

@@ -153,7 +153,8 @@ def _chart(
     svg = re.sub(r"^.*?(?=<svg)|<style.*?</style>", "", file.getvalue(), flags=re.DOTALL)
     svg = re.sub(r'<g id="[^"]*"', "<g", svg)
     frame = Markup('<figure class="chart"><figcaption>{}</figcaption>{}</figure>')
-    return frame.format(title, Markup(svg))  # nosec B704: matplotlib has escaped the text
+    safe = Markup(svg)  # nosec B704 # matplotlib has escaped the text
+    return frame.format(title, safe)
 
 
 def _number_axes(axes: Axes, series: Series, marks: Marks) -> None:

@@ -40,7 +40,8 @@ def render(template_name: str, **context: Any) -> str:
 
 def fragment(template_name: str, **context: Any) -> Markup:
     """Fill a template that is to be a part of a page."""
-    return Markup(render(template_name, **context))  # nosec B704: the template has escaped it
+    html = render(template_name, **context)
+    return Markup(html)  # nosec B704 # the template has escaped it
 
 
 def plain_report(

@@ -48,7 +48,7 @@ def _short(number: float) -> str:
 
 def _travel(rules: Settings, on_streets: bool, units: Units) -> str:
     if on_streets:
-        return "Vans follow the streets, and are as quick at every hour of the day."
+        return "Vans follow the streets, at their speeds slowed by SLOWNESS, with no rush hour."
     return (
         f"With no streets given, vans drive {rules.detour:g} times the straight line, at "
         f"{units.of(rules.speed):.3g} {units.speed} all day."
