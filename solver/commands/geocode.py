@@ -11,7 +11,7 @@ from ..geo.geocoding.placing import SIDES, locate
 from ..geo.geocoding.records import Status
 from ..inputs.ends import read_ends
 from ..inputs.fields import Fields
-from ..inputs.requests import _read_trips as read_trips
+from ..inputs.requests import read_trips
 from ..inputs.spellings import REQUEST_SPELLINGS
 from ..inputs.wording import counted
 from ..outputs.pages import plain_report

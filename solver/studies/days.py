@@ -37,7 +37,7 @@ def load_days(values: Values, progress: Progress) -> dict[str, Problem]:
     for done, (name, day) in enumerate(days.items()):
         try:
             share = Stage(progress, done / len(days), (done + 1) / len(days))
-            problems[name] = load_problem(day, share)
+            problems[name] = load_problem(day, share, actuals=True)
         except InputError as error:
             raise InputError(f"{name}: {error}" if len(days) > 1 else str(error)) from error
     return problems

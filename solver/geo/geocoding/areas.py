@@ -2,22 +2,22 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from enum import IntEnum
+from itertools import product
 from typing import NamedTuple
 
-import numpy as np
-
 from ...day import Point
-from ..sphere import EARTH_RADIUS_KM, unit_vectors
 from .names import Doubt, Lexicon
 from .records import Site
+from .street import METRES_PER_DEGREE, metres
 from .words import DIRECTIONS, KINDS, REGIONS, Words, postcode_key, words
 
-_TOWN_REACH_KM = 2.0  # a site that names no town may be in any that is this near
-_POSTCODE_REACH_KM = 0.5
+_TOWN_REACH_M = 2000.0  # a site that names no town may be in any that is this near
+_POSTCODE_REACH_M = 500.0
 _DOOR = re.compile(r"\d+[a-z]|[a-z]\d+|apt|rear|front|upstairs|downstairs|basement|entrance|door")
 _LONGEST_TOWN = 4  # words
 
@@ -52,8 +52,7 @@ class Areas:
             self._members[self._keys[postcode]] += points
         self.has_towns = any(towns)
         self._towns = Lexicon({words(town) for town in towns if words(town)})
-        self._vectors: dict[Words | str, np.ndarray] = {}
-        self._near: dict[tuple[Words | str, Point], bool] = {}
+        self._grids: dict[Words | str, _Grid] = {}
 
     def read(self, tail: Words, postcode: str) -> Area:
         """Pick the towns out of the words that follow a street, the longest name first."""
@@ -105,17 +104,37 @@ class Areas:
             return None
         if site.town:
             return words(site.town) in area.towns
-        return any(self._is_near(town, site.at, _TOWN_REACH_KM) for town in area.towns)
+        return any(self._is_near(town, site.at, _TOWN_REACH_M) for town in area.towns)
 
     def _in_postcode(self, site: Site, postcode: str) -> bool | None:
         if postcode and postcode in self._members:
-            return self._is_near(postcode, site.at, _POSTCODE_REACH_KM)
+            return self._is_near(postcode, site.at, _POSTCODE_REACH_M)
         return False if postcode and site.postcode else None
 
-    def _is_near(self, area: Words | str, point: Point, km: float) -> bool:
-        if area not in self._vectors:
-            self._vectors[area] = unit_vectors(self._members[area])
-        if (area, point) not in self._near:
-            nearest = (self._vectors[area] @ unit_vectors(point)).max()
-            self._near[area, point] = bool(nearest >= np.cos(km / EARTH_RADIUS_KM))
-        return self._near[area, point]
+    def _is_near(self, area: Words | str, point: Point, reach_m: float) -> bool:
+        if area not in self._grids:
+            self._grids[area] = _Grid(self._members[area], reach_m)
+        return self._grids[area].reaches(point)
+
+
+class _Grid:
+    """Points in squares as wide as the reach, so that only nine need be searched."""
+
+    def __init__(self, points: Sequence[Point], reach_m: float) -> None:
+        self._reach_m = reach_m
+        self._height = reach_m / METRES_PER_DEGREE
+        self._width = self._height / max(math.cos(math.radians(points[0].lat)), 0.01)
+        self._squares: dict[tuple[int, int], list[Point]] = defaultdict(list)
+        for point in points:
+            self._squares[self._square(point)].append(point)
+
+    def _square(self, point: Point) -> tuple[int, int]:
+        return math.floor(point.lon / self._width), math.floor(point.lat / self._height)
+
+    def reaches(self, point: Point) -> bool:
+        column, row = self._square(point)
+        return any(
+            metres(point, other) <= self._reach_m
+            for square in product((column, column - 1, column + 1), (row, row - 1, row + 1))
+            for other in self._squares.get(square, ())
+        )

@@ -48,23 +48,28 @@ class Lexicon:
         for name in names:
             self._by_letters[_letters(name)].append(name)
             self._by_core[_parts(name).core].append(name)
-        self._spellings = list(self._by_letters)
+        self._by_initial: dict[str, list[str]] = defaultdict(list)
+        for letters in self._by_letters:
+            self._by_initial[letters[:1]].append(letters)
         self._known: dict[Words, dict[Words, Likeness]] = {}
 
     def like(self, typed: Words) -> dict[Words, Likeness]:
         if typed not in self._known:
-            close = process.extract(
-                _letters(typed),
-                self._spellings,
-                scorer=OSA.distance,
-                score_cutoff=_MOST_EDITS,
-                limit=None,
-            )
-            names = [name for letters, _, _ in close for name in self._by_letters[letters]]
+            names = [n for close in self._close(_letters(typed)) for n in self._by_letters[close]]
             names += self._by_core.get(_parts(typed).core, ())
             judged = {name: self._compare(typed, name) for name in names}
             self._known[typed] = {name: how for name, how in judged.items() if how is not None}
         return self._known[typed]
+
+    def _close(self, typed: str) -> list[str]:
+        """Two edits away with the same initial, or one edit away at the initial: a short search."""
+        alike = self._by_initial.get(typed[:1], [])
+        found = process.extract(
+            typed, alike, scorer=OSA.distance, score_cutoff=_MOST_EDITS, limit=None
+        )
+        others = [initial + rest for initial in self._by_initial for rest in (typed, typed[1:])]
+        others += [typed[1:], typed[1::-1] + typed[2:]]
+        return [letters for letters, _, _ in found] + [o for o in others if o in self._by_letters]
 
     def _compare(self, typed: Words, known: Words) -> Likeness | None:
         if _letters(typed) == _letters(known):

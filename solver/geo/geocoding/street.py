@@ -18,7 +18,7 @@ from ..sphere import EARTH_RADIUS_KM, great_circle_km
 from .parsing import number_key
 from .records import Block, Site
 
-_METRES_PER_DEGREE = math.radians(1000 * EARTH_RADIUS_KM)
+METRES_PER_DEGREE = math.radians(1000 * EARTH_RADIUS_KM)
 _SETBACK_M = 10.0  # from the centreline, so that the side of the street shows
 _LONGEST_SURE_BLOCK_M = 400.0
 _WIDEST_GAP_M = 150.0  # between two houses, for a missing number to be put between them
@@ -128,7 +128,7 @@ class Street:
 def metres(a: Point, b: Point) -> float:
     """On a flat map, which is exact enough between neighbours and far quicker."""
     east = (a.lon - b.lon) * math.cos(math.radians(a.lat))
-    return math.hypot(east, a.lat - b.lat) * _METRES_PER_DEGREE
+    return math.hypot(east, a.lat - b.lat) * METRES_PER_DEGREE
 
 
 def leading_number(text: str) -> int | None:
@@ -172,7 +172,7 @@ def _along(block: Block, number: int) -> Spot:
     """Each number has an equal frontage, and its house stands at the middle of that."""
     first, last = block.numbers or (number, number)
     share = (abs(number - first) + 1) / (abs(last - first) + 2)
-    scale = _METRES_PER_DEGREE * np.array([math.cos(math.radians(block.middle.at.lat)), 1.0])
+    scale = METRES_PER_DEGREE * np.array([math.cos(math.radians(block.middle.at.lat)), 1.0])
     line = shapely.LineString(shapely.get_coordinates(block.line) * scale)
     along = share * line.length
     steps = np.clip([along - 0.5, along, along + 0.5], 0, line.length)
