@@ -17,7 +17,7 @@ from .grid import Grid, check_size
 
 # What GDAL and QGIS call a column that has no heading.
 _UNNAMED = re.compile(r"field_?\d+|_\d+", re.IGNORECASE)
-_SECOND_DAY = re.compile(r"1899[-/]12[-/]31[T ](\d\d)(:\d\d:\d\d).*")
+_NO_CRS = re.compile(r'LOCAL_CS|ENGCRS|\w+\["undefined', re.IGNORECASE)
 
 
 def read_layers(source: Source) -> dict[str, Grid]:
@@ -70,18 +70,9 @@ def _read_layer(source: Source, layer: str) -> Grid:
     if shapes is not None:
         geometries = np.append(np.array([None]), shapely.from_wkb(shapes, on_invalid="ignore"))
     is_named = sum(map(bool, header)) > len(header) / 2 or not header
-    crs = None if re.search("undefined|unknown", (meta["crs"] or "")[:40], re.I) else meta["crs"]
+    crs = None if _NO_CRS.match(meta["crs"] or "") else meta["crs"]
     return Grid([header, *rows], 0, is_named, geometries, crs)
 
 
 def _texts(field: Any) -> list[str]:
-    texts = [cell_text(value) for value in field.tolist()]
-    # GDAL gives a spreadsheet's 25:10 as 01:10 on the day after its day zero.
-    if field.dtype == object and any(text.startswith("1899") for text in texts):
-        late = [_SECOND_DAY.fullmatch(text) for text in texts]
-        if any(text and not found for text, found in zip(texts, late, strict=True)):
-            return [
-                f"{int(found[1]) + 24}{found[2]}" if found else text
-                for text, found in zip(texts, late, strict=True)
-            ]
-    return texts
+    return [cell_text(value) for value in field.tolist()]

@@ -80,12 +80,13 @@ def check_placement(
             _require_near("One end of the requests lies", points, "the vans' depots", depots)
     _check_wholes(ends, depots, stops)
     anchors = np.vstack([depots, _typical(ends)])
-    for vehicle in vehicles:
-        if _gap_km(_array([vehicle.depot]), ends) > STRAY_KM:
-            _require_near(
-                f"The depot of van {vehicle.id} lies", _array([vehicle.depot]), "the requests", ends
-            )
-    strays = [_stray(booking, anchors) for booking in bookings]
+    for depot, name in {vehicle.depot: vehicle.id for vehicle in vehicles}.items():
+        if _gap_km(_array([depot]), ends) > STRAY_KM:
+            _require_near(f"The depot of van {name} lies", _array([depot]), "the requests", ends)
+    doubtful = set(map(tuple, ends[great_circle_km(ends, anchors[-1]) > STRAY_KM].tolist()))
+    strays = [
+        _stray(b, anchors) if doubtful & {b.origin, b.destination} else None for b in bookings
+    ]
     kept = (booking for booking, stray in zip(bookings, strays, strict=True) if stray is None)
     return tuple(kept), tuple(filter(None, strays))
 

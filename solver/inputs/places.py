@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Sequence
 from typing import Any
@@ -43,7 +44,7 @@ def column_points(fields: Fields, prefix: str, crs: str | None) -> Points:
         xy /= _MICRODEGREES
     degrees = to_degrees(xy, fields.table.name, None, crs)
     degrees[is_zero] = 0
-    return [_point(*pair) for pair in degrees]
+    return [_point(*pair) for pair in degrees.tolist()]
 
 
 def _from_two_columns(fields: Fields, x: str, y: str) -> list[tuple[float, float] | None]:
@@ -71,7 +72,7 @@ def _are_microdegrees(xy: Any) -> bool:
 
 
 def _point(lon: float, lat: float) -> Point | None:
-    return Point(float(lon), float(lat)) if np.isfinite([lon, lat]).all() else None
+    return Point(float(lon), float(lat)) if math.isfinite(lon + lat) else None
 
 
 def geometry_kind(fields: Fields) -> str | None:

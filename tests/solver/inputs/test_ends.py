@@ -25,6 +25,12 @@ def test_a_line_in_any_crs(tmp_path, crs, name):
     assert ends(source) == np.array([HOME, CLINIC])
 
 
+def test_a_crs_of_the_planners_own(tmp_path):
+    crs = "+proj=tmerc +lon_0=-85 +datum=WGS84 +units=us-ft"
+    source = layer(tmp_path, TRIP, [LineString([HOME, CLINIC])], to=crs)
+    assert ends(source) == np.array([HOME, CLINIC])
+
+
 @pytest.mark.parametrize(
     "shape",
     [

@@ -206,6 +206,9 @@ def test_going_on_without_bad_rows_loses_none(read):
         (["8.05", "17.30", "0.20"], None),
         (["0.3368055556", "0.7291666667", "1.388888889e-2"], None),
         (["29100", "63000", "1200"], None),
+        (["80500", "173000", "2000"], None),
+        (["805.0", "0.7291666667", "002000"], None),
+        (["44342.33680556", "1730", "0:20"], None),
         (["485", "1050", "20"], "minutes"),
         (["8.083333", "17.5", "0.333333"], "hours"),
         (["1900-01-01 08:05", "1899-12-30T17:30:00", "1899-12-31 00:20"], None),
@@ -220,6 +223,11 @@ def test_a_column_of_times(read_columns, cells, unit):
 def test_numbers_that_could_be_two_times_are_refused_even_when_skipping(read_columns, cells):
     with pytest.raises(InputError, match="TIME_UNIT"):
         read_columns("pickup_time", *cells, SKIP_BAD_ROWS=True)
+
+
+def test_every_spelling_in_one_column(read_columns):
+    cells = ["8:05", "8:05 AM", "0805", "08:05:00", "2021-05-06 08:05", "0.33680556", "080500"]
+    assert set(times(read_columns("pickup_time", *cells))) == {("08:05:00", None)}
 
 
 def test_excel_time_cells(tmp_path):

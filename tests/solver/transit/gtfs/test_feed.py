@@ -4,12 +4,14 @@ import shutil
 import numpy as np
 import pytest
 from input_files import CALLS, FEED, WEDNESDAY, feed
+from small_days import problem, van
 
 from riderelay.solver import limits
-from riderelay.solver.day import Point
+from riderelay.solver.day import Booking, Point
 from riderelay.solver.errors import CancelledError, InputError
 from riderelay.solver.inputs.clock import clock_text
 from riderelay.solver.transit.gtfs import read_gtfs
+from riderelay.solver.transit.options import bus_options
 from riderelay.solver.transit.timetable import Stop
 
 KM = 1.11195  # in a hundredth of a degree
@@ -144,6 +146,14 @@ def test_yesterdays_trip_runs_past_midnight_into_the_date(read, late):
     assert saturday.trips_on_date == 0
     monday = read(datetime.date(2025, 3, 17), stop_times=calls)
     assert departures(monday) == [[("A", "23:50:00"), ("B", "24:30:00"), ("C", "24:45:00")]]
+
+
+def test_a_pickup_after_midnight_can_take_yesterdays_trip(read):
+    calls = stop_times(("23:50:00", "A"), ("24:30:00", "B"), ("24:45:00", "C"))
+    booking = Booking("R", Point(10.005, 0), Point(10.045, 0), pickup_time=20 * 60)
+    day = problem([booking], [van(start=0)], read(stop_times=calls).timetable)
+    boarded = day.timetable.calls[bus_options(day, 0)["entry_call"]]
+    assert 30 * 60 in boarded["depart"]
 
 
 def test_a_time_that_runs_backwards_is_never_offered(read):
