@@ -59,6 +59,8 @@ def drive_off_times(problem: Problem, route: Route) -> list[float]:
         free[move] if aboard[move] else max(free[move], visit.start - drives[move])
         for move, visit in enumerate(route.visits)
     ]
+    if problem.replan:  # it may have stood waiting for a rider who has since been taken away
+        return [*times, max(free[-1], route.back - drives[-1])]
     if route.break_start is not None and break_halt(problem, route) == len(route.visits):
         return [*times, max(free[-1], route.break_start + break_length(route))]
     return [*times, free[-1]]
@@ -70,11 +72,16 @@ def frozen_visits(problem: Problem, route: Route, now: float) -> int:
 
 
 def route_of(
-    problem: Problem, van: Vehicle, visits: Sequence[Visit], break_start: float | None = None
+    problem: Problem,
+    van: Vehicle,
+    visits: Sequence[Visit],
+    break_start: float | None = None,
+    now: float = 0.0,
 ) -> Route:
-    """The route that makes these visits, and is out for no longer than it must be."""
+    """The route that makes these visits, then turns for home as soon as it can, from `now` on."""
     route = Route(van, tuple(visits), 0.0, 0.0, break_start)
     drives, free = drive_times(problem, route), visits[-1].start + problem.service_s(visits[-1])
-    if break_start is not None and free - _TOLERANCE_S <= break_start < free + drives[-1]:
-        free = break_start + break_length(route)
-    return replace(route, leave=visits[0].start - drives[0], back=free + drives[-1])
+    off = max(free, min(now, van.end - drives[-1]))
+    if break_start is not None and free - _TOLERANCE_S <= break_start < off + drives[-1]:
+        off = max(off, break_start + break_length(route))
+    return replace(route, leave=visits[0].start - drives[0], back=off + drives[-1])

@@ -93,7 +93,9 @@ def _stopping_on_signals(watch: Watch) -> Iterator[None]:
     # A Python handler must wait for compiled code to return. The wake-up socket hears at once.
     listener, speaker = socket.socketpair()
     speaker.setblocking(False)
-    numbers = (signal.SIGINT, signal.SIGTERM)
+    numbers = [signal.SIGINT, signal.SIGTERM]
+    if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+        numbers.append(signal.SIGHUP)  # the terminal has closed, and this is not under nohup
 
     def wait() -> None:
         with listener:

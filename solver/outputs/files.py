@@ -28,14 +28,26 @@ def _defused(cell: object) -> object:
     return f"'{cell}" if isinstance(cell, str) and looks_like_formula(cell) else cell
 
 
+def without_geometry(table: pd.DataFrame) -> pd.DataFrame:
+    """A copy for a spreadsheet, where points become `lon` and `lat`."""
+    if not isinstance(table, gpd.GeoDataFrame):
+        return table.copy()
+    plain = pd.DataFrame(table).drop(columns=table.geometry.name)
+    is_points = len(table) and table.geom_type.dropna().eq("Point").all()
+    if is_points and not {"lon", "from_lon"} & set(plain.columns):
+        return plain.assign(lon=table.geometry.x, lat=table.geometry.y)
+    return plain
+
+
+def geometry_type(table: pd.DataFrame, declared: str | None) -> str | None:
+    """GDAL's name for the declared geometry, where no row has one to tell it by."""
+    is_bare = isinstance(table, gpd.GeoDataFrame) and table.geometry.isna().all()
+    return _GEOMETRY_TYPES.get(declared or "") if is_bare else None
+
+
 def csv_bytes(table: pd.DataFrame) -> bytes:
     """Ids stay exact, since programs match them. Other text cannot become a formula."""
-    plain = pd.DataFrame(table)
-    if isinstance(table, gpd.GeoDataFrame):
-        plain = plain.drop(columns=table.geometry.name)
-        is_points = len(table) and table.geom_type.dropna().eq("Point").all()
-        if is_points and not {"lon", "from_lon"} & set(plain.columns):
-            plain = plain.assign(lon=table.geometry.x, lat=table.geometry.y)
+    plain = without_geometry(table)
     for name in plain.columns:
         if plain[name].dtype.kind == "O" and not _ID_COLUMN.fullmatch(str(name)):
             plain[name] = plain[name].map(_defused)
@@ -48,14 +60,13 @@ def csv_bytes(table: pd.DataFrame) -> bytes:
 
 def write_layer(table: pd.DataFrame, path: Path, name: str, geometry: str | None = None) -> None:
     """Add a layer to a GeoPackage. `geometry` is its type where no row has one to tell by."""
-    is_bare = isinstance(table, gpd.GeoDataFrame) and table.geometry.isna().all()
     taken = {str(column).lower() for column in table.columns}
     pyogrio.write_dataframe(
         table,
         path,
         layer=name,
         driver="GPKG",
-        geometry_type=_GEOMETRY_TYPES.get(geometry or "") if is_bare else None,
+        geometry_type=geometry_type(table, geometry),
         dataset_options={"VERSION": "1.2"},  # older QGIS warns of anything newer
         layer_options={"FID": _free("fid", taken), "GEOMETRY_NAME": _free("geom", taken)},
     )

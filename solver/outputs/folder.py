@@ -139,12 +139,12 @@ def _files_to_replace(out: Path, names: Sequence[str]) -> list[str]:
 
 def _is_in_use(geopackage: Path) -> bool:
     """Windows refuses to move an open file. Elsewhere, SQLite's lock tells."""
-    with contextlib.closing(sqlite3.connect(geopackage, timeout=0.2)) as database:
-        try:
+    try:
+        with contextlib.closing(sqlite3.connect(geopackage, timeout=0.2)) as database:
             database.execute("PRAGMA locking_mode = EXCLUSIVE")
             database.execute("BEGIN EXCLUSIVE")
-        except sqlite3.DatabaseError as error:
-            return error.sqlite_errorname.startswith("SQLITE_BUSY")
+    except sqlite3.DatabaseError as error:
+        return error.sqlite_errorname.startswith("SQLITE_BUSY")
     return False
 
 

@@ -18,6 +18,7 @@ from pathlib import Path
 
 _PREFIX = ".riderelay-"
 _STALE_SECONDS = 600
+_SWAP_SECONDS = 0.5
 
 _swapping = threading.Lock()
 _stages: set[Path] = set()
@@ -104,6 +105,7 @@ def recover(folder: Path) -> None:
     for stage in set(folder.glob(f"{_PREFIX}*")) - _stages:
         with contextlib.suppress(OSError):
             if (stage / "journal").exists():
+                time.sleep(_SWAP_SECONDS)  # if its run is alive, the swap is about to end
                 _undo(stage, folder)
             elif not (stage / "new").is_dir() or _age_s(stage / "new") < _STALE_SECONDS:
                 continue  # not ours, or another run may be at work in it

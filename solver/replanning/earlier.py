@@ -15,6 +15,7 @@ from ..moves import route_of
 from ..problem import Problem
 from ..schedule import BusRide, Route, Schedule, Visit
 from ..transit.timetable import Timetable
+from ..verify import TOLERANCE_S
 
 Tables = Mapping[str, pd.DataFrame]
 
@@ -77,10 +78,11 @@ def finished_vans(tables: Tables, now: float) -> set[str]:
         van: rows[-1].start_s for van, rows in _grouped(tables["visits"], "vehicle", "seq").items()
     }
     moves = _grouped(tables["routes"], "vehicle", "seq")
-    return {van for van, time in back.items() if time - 60 * moves[van][-1].minutes < now}
+    offs = {van: time - 60 * moves[van][-1].minutes for van, time in back.items()}
+    return {van for van, time in offs.items() if time < now - TOLERANCE_S}
 
 
-def earlier_schedule(problem: Problem, tables: Tables) -> Schedule:
+def earlier_schedule(problem: Problem, tables: Tables, now: float = 0.0) -> Schedule:
     """Numbered for today's problem, without riders whose request or bus is no longer in it."""
     numbers = {request.id: number for number, request in enumerate(problem.requests)}
     bus_rides = {}
@@ -92,7 +94,7 @@ def earlier_schedule(problem: Problem, tables: Tables) -> Schedule:
                 del numbers[name]
     visits = _grouped(tables["visits"], "vehicle", "seq")
     stops = {stop.id: number for number, stop in enumerate(problem.timetable.stops)}
-    routes = (_route(problem, van, visits[van.id], numbers, stops) for van in problem.vehicles)
+    routes = (_route(problem, van, visits[van.id], numbers, stops, now) for van in problem.vehicles)
     return Schedule(tuple(filter(None, routes)), bus_rides)
 
 
@@ -118,6 +120,7 @@ def _route(
     rows: list[Any],
     numbers: Mapping[str, int],
     stops: Mapping[str, int],
+    now: float,
 ) -> Route | None:
     visits = tuple(
         Visit(numbers[row.request], row.kind == "pickup", row.start_s, stops.get(row.stop_id))
@@ -128,5 +131,5 @@ def _route(
         return None
     breaks = (row.break_s for row in rows if not isnan(row.break_s) and van.driver_break)
     if len(visits) < len(rows) - 2:
-        return route_of(problem, van, visits, next(breaks, None))
+        return route_of(problem, van, visits, next(breaks, None), now)
     return Route(van, visits, rows[0].start_s, rows[-1].start_s, next(breaks, None))

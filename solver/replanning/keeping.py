@@ -17,14 +17,14 @@ from .earlier import Tables, earlier_schedule, finished_vans, under_way
 def make_replan(problem: Problem, tables: Tables, now: float, withdrawn: Collection[str]) -> Replan:
     """Journeys that have begun are kept. Others are kept while they still obey today's rules."""
     numbers = {request.id: number for number, request in enumerate(problem.requests)}
-    schedule, begun_ids = earlier_schedule(problem, tables), under_way(tables, now)
+    schedule, begun_ids = earlier_schedule(problem, tables, now), under_way(tables, now)
     if lost := sorted(name for name in begun_ids if numbers.get(name) not in schedule.served):
         raise InputError(
             f"Request {lost[0]} set out before {clock_text(now)}, but its bus or one of its places "
             "is missing from today's inputs. Give the timetable and streets of the earlier run."
         )
     begun = {numbers[name] for name in begun_ids}
-    schedule = _without_journeys(problem, schedule, _riders_of(schedule, withdrawn) - begun)
+    schedule = _without_journeys(problem, schedule, _riders_of(schedule, withdrawn) - begun, now)
     schedule = _within_the_rules(problem, schedule, begun, now)
     return Replan(
         _without_rides_to_come(problem, schedule, withdrawn, now),
@@ -53,13 +53,15 @@ def _within_the_rules(
                 f"What was under way at {clock_text(now)} breaks today's rules. {faults[0]} Give "
                 "the vans and settings of the earlier run; to take a van out, use WITHDRAW."
             )
-        schedule = _without_journeys(problem, schedule, blamed)
+        schedule = _without_journeys(problem, schedule, blamed, now)
     return schedule
 
 
-def _without_journeys(problem: Problem, schedule: Schedule, requests: set[int]) -> Schedule:
+def _without_journeys(
+    problem: Problem, schedule: Schedule, requests: set[int], now: float
+) -> Schedule:
     bus_rides = {r: ride for r, ride in schedule.bus_rides.items() if r not in requests}
-    kept = _keeping(problem, schedule, lambda _, visit: visit.request not in requests)
+    kept = _keeping(problem, schedule, lambda _, visit: visit.request not in requests, now)
     return replace(kept, bus_rides=bus_rides)
 
 
@@ -74,11 +76,11 @@ def _without_rides_to_come(
         own = [other for other in route.visits if other.request == visit.request]
         return own[own.index(visit) - (not visit.is_pickup)].start < now
 
-    return _keeping(problem, schedule, stays)
+    return _keeping(problem, schedule, stays, now)
 
 
 def _keeping(
-    problem: Problem, schedule: Schedule, stays: Callable[[Route, Visit], bool]
+    problem: Problem, schedule: Schedule, stays: Callable[[Route, Visit], bool], now: float
 ) -> Schedule:
     routes = []
     for route in schedule.routes:
@@ -86,5 +88,5 @@ def _keeping(
         if visits == route.visits:
             routes.append(route)
         elif visits:
-            routes.append(route_of(problem, route.vehicle, visits, route.break_start))
+            routes.append(route_of(problem, route.vehicle, visits, route.break_start, now))
     return replace(schedule, routes=tuple(routes))

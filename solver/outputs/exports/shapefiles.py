@@ -14,10 +14,10 @@ import pandas as pd
 import pyogrio
 
 from ...errors import OutputError
+from ..files import geometry_type
 
 _NAME_LENGTH = 10
 _TEXT_BYTES = 254
-_GEOMETRY_TYPES = {"point": "Point", "line": "LineString", "polygon": "Polygon"}
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Shapefile:
 def shapefile(name: str, table: gpd.GeoDataFrame, geometry: str | None = None) -> Shapefile:
     """`geometry` is "point", "line" or "polygon": an empty table cannot tell its own."""
     fitted, notes = _fit(name, table)
-    kind = _GEOMETRY_TYPES[geometry] if geometry and table.geometry.isna().all() else None
+    kind = geometry_type(table, geometry)
     try:
         with tempfile.TemporaryDirectory(prefix="riderelay-") as folder:
             path = Path(folder, f"{name}.shp")

@@ -7,7 +7,6 @@ from collections.abc import Mapping
 from contextlib import closing
 from typing import Any
 
-import geopandas as gpd
 import pandas as pd
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
@@ -17,7 +16,7 @@ from openpyxl.utils import get_column_letter
 
 from ...errors import OutputError
 from ...progress import Progress, Stage
-from ..files import looks_like_formula
+from ..files import looks_like_formula, without_geometry
 from .riders import rows
 
 _WIDTHS = 9, 90
@@ -31,21 +30,13 @@ def workbook(sheets: Mapping[str, pd.DataFrame], progress: Progress) -> bytes:
         for i, (name, table) in enumerate(sheets.items()):
             stage = Stage(progress, i / len(sheets), (i + 1) / len(sheets))
             with closing(book.create_sheet(name)) as sheet:
-                _fill(sheet, _without_geometry(table), stage)
+                _fill(sheet, without_geometry(table), stage)
         book.save(file)
     except OSError as error:
         raise OutputError(
             f"The workbook could not be made in the temporary folder, which may be full: {error}"
         ) from error
     return file.getvalue()
-
-
-def _without_geometry(table: pd.DataFrame) -> pd.DataFrame:
-    if not isinstance(table, gpd.GeoDataFrame):
-        return table
-    plain = pd.DataFrame(table.drop(columns=table.geometry.name))
-    is_points = len(table) and table.geom_type.dropna().eq("Point").all()
-    return plain.assign(lon=table.geometry.x, lat=table.geometry.y) if is_points else plain
 
 
 def _fill(sheet: Any, table: pd.DataFrame, progress: Progress) -> None:

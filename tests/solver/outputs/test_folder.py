@@ -94,9 +94,7 @@ def test_a_file_that_cannot_be_moved_undoes_the_rest(out, monkeypatch, failing):
         return rename(source, target)
 
     monkeypatch.setattr(Path, "rename", stubborn)
-    with pytest.raises(
-        OutputError, match=r"open in another program.*Earlier results are unchanged"
-    ):
+    with pytest.raises(OutputError, match=r"open in another program.*results are unchanged"):
         write_result(result("new"), out, [POINTS])
     assert contents(out) == before
 

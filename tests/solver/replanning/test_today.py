@@ -52,6 +52,13 @@ def test_requests_are_added_and_cancelled(replan):
     assert vans_of(output, "D") == ["W"]  # which, with B cancelled, has still not gone home
 
 
+@pytest.mark.parametrize("edit", [{"cancel": "B"}, {"withdraw": "W"}])
+def test_a_van_that_loses_its_last_rider_goes_home_now_and_not_earlier(replan, edit):
+    second = replan("8:30", **edit)
+    for output in (second, replan("12:00", keep=second)):
+        assert output["routes"].query("vehicle == 'W'")["depart"].iloc[-1] == "08:30:00"
+
+
 def test_a_van_that_has_gone_home_is_finished(replan):
     output = replan("10:00", [*REQUEST_ROWS, request_row("D", 5, 9, "11:00")])
     assert vans_of(output, "D") == ["X"]

@@ -1,0 +1,33 @@
+"""A result that was stored by version 1.0 must always open. Never make the fixture again."""
+
+import shutil
+
+import pytest
+from shared_data import ROOT
+from worked_day import REQUEST_ROWS, day_options, request_row
+
+from riderelay.solver import api
+from riderelay.solver.outputs.stored import read_schedule
+
+
+@pytest.fixture
+def stored(tmp_path):
+    return shutil.copytree(ROOT / "tests" / "fixtures" / "format-1", tmp_path / "stored")
+
+
+def test_a_new_result_has_all_its_columns_and_keys(stored, tmp_path):
+    api.schedule(**day_options(tmp_path), baseline=True).save(tmp_path / "new")
+    old, new = read_schedule(stored), read_schedule(tmp_path / "new")
+    assert old.summary.keys() <= new.summary.keys()
+    for name, table in old.tables.items():
+        assert dict(table.dtypes).items() <= dict(new.tables[name].dtypes).items()
+
+
+def test_it_is_exported(stored):
+    assert list(api.run("export", schedule=stored)["unserved"]["request"]) == ["D"]
+
+
+def test_it_is_replanned(stored, tmp_path):
+    rows = [*REQUEST_ROWS, request_row("D", 1, 2, "9:30")]
+    output = api.schedule(**day_options(tmp_path, rows), keep=stored, now="8:20")
+    assert output["changes"][["request", "change"]].values.tolist() == [["D", "served"]]
