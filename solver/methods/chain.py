@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable
+from functools import cache
 
 from ..problem import Problem
-from ..progress import Progress, Stage
+from ..progress import Progress, Stage, silent
 from ..schedule import Schedule
 from .candidates import all_candidates
 from .improvement import improve
 from .insertion import insert_all
 from .plan import Plan
 from .tabu import reassign, resequence_all
+from .warm_up import one_rider_day
 
 STAGES = ("insertion", "improvement", "tabu-s", "tabu-a")
 
@@ -36,6 +38,11 @@ def stages(problem: Problem, progress: Progress, last: str = "tabu-a") -> dict[s
         first_s = first_s or solve_s
         schedules[name] = plan.schedule(first_s=first_s, solve_s=solve_s, cpu_s=cpu_s)
     return schedules
+
+
+@cache
+def load_kernels() -> None:
+    stages(one_rider_day(), silent)
 
 
 def door_to_door(problem: Problem, progress: Progress) -> Schedule:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ..problem import Problem
 from ..progress import Progress
+from ..schedule import BusRide
 from ..transit.options import Records
 from .legs import Leg, Path, bus_path, direct_path
 from .plan import Plan
@@ -42,8 +43,8 @@ def insert_all(plan: Plan, candidates: Sequence[Records], progress: Progress) ->
             plan, queue = placed or plan, rest
         elif placed := _place(plan, plan.paths[request].second):
             plan, queue = placed, rest
-        else:
-            untried[request] = _with_other_second_leg(untried[request], plan.paths[request])
+        elif ride := plan.paths[request].bus:
+            untried[request] = _with_other_second_leg(untried[request], ride)
             plan, queue = before_first_turn[request]
     return plan.retimed()
 
@@ -86,7 +87,6 @@ def _place(plan: Plan, leg: Leg | None) -> Plan | None:
     )
 
 
-def _with_other_second_leg(candidates: Records, failed: Path) -> Records:
-    assert failed.bus is not None
-    is_same = (candidates["exit_call"] == failed.bus.exit_call) & ~candidates["walks_from_bus"]
+def _with_other_second_leg(candidates: Records, failed: BusRide) -> Records:
+    is_same = (candidates["exit_call"] == failed.exit_call) & ~candidates["walks_from_bus"]
     return candidates[~is_same]

@@ -1,0 +1,5 @@
+"""The exact model (chapter 5), on HiGHS."""
+
+from .run import exact, load_kernels
+
+__all__ = ["exact", "load_kernels"]

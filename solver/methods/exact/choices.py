@@ -1,0 +1,178 @@
+"""All that the model may choose from: where and when each visit can be, and each bus option.
+
+A request has four *nodes*: its origin, entry stop, exit stop and destination. A *member* is one
+way to make a node's visit. An entry or an exit has a member for each bus call that it could use.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...problem import Problem, Window
+from ...transit.options import Records, bus_ends
+from .goal import VanKind, own_cost_km
+
+ORIGIN, ENTRY, EXIT, DESTINATION = range(4)
+
+MEMBER = np.dtype(
+    [
+        ("early", np.float64),  # the window for the start of the visit
+        ("late", np.float64),
+        ("service", np.float64),
+        ("cost_in", np.float64),  # added to the km of the drive here
+        ("cost_out", np.float64),  # and to that of the drive on
+        ("time", np.float64),  # at a stop: the journey's latest beginning, or its earliest end
+        ("node", np.int32),
+        ("place", np.int32),
+        ("call", np.int32),
+        ("trip", np.int32),
+        ("walks", np.bool_),  # and so no van visits it
+    ],
+    align=True,
+)
+# A bus option. Its cost is what is left once its two members have taken their shares.
+PAIR = np.dtype(
+    [("entry", np.int64), ("exit", np.int64), ("cost", np.float64), ("journey_s", np.float64)]
+)
+
+
+class Choices(NamedTuple):
+    members: Records  # in the order of their nodes; the depots' nodes follow the requests'
+    pairs: Records
+    least_direct_s: list[float]  # for each request's ride from door to door
+
+
+def node_of(request: int, kind: int) -> int:
+    return 4 * request + kind
+
+
+def is_pickup(node: int) -> bool:
+    return node % 4 in (ORIGIN, EXIT)
+
+
+def find_choices(problem: Problem, kinds: list[VanKind], options: Sequence[Records]) -> Choices:
+    """The problem's travel times must be the least that any route could take."""
+    members, pairs, least_direct_s = [], [np.zeros(0, PAIR)], []
+    for request in range(len(problem.requests)):
+        origin, destination = _doors(problem, request)
+        entries, exits, own = _bus_choices(problem, request, options[request])
+        own["entry"] += sum(map(len, members)) + 1
+        own["exit"] += sum(map(len, members)) + 1 + len(entries)
+        members += [origin, entries, exits, destination]
+        pairs.append(own)
+        least_direct_s.append(
+            float(problem.travel.seconds(origin["place"], destination["place"])[0])
+        )
+    for node, kind in enumerate(kinds, node_of(len(problem.requests), 0)):
+        van = kind.vans[0]
+        members.append(_member(node, problem.depot_place(van), van.start, van.end, 0.0))
+    return Choices(np.concatenate(members), np.concatenate(pairs), least_direct_s)
+
+
+def _member(node: int, place: int, early: float, late: float, service: float) -> Records:
+    return np.array([(early, late, service, 0, 0, 0, node, place, -1, -1, False)], MEMBER)
+
+
+def _doors(problem: Problem, request: int) -> tuple[Records, Records]:
+    rider, (leave, reach) = problem.requests[request], _door_windows(problem, request)
+    return (
+        _member(node_of(request, ORIGIN), problem.origin_place(request), *leave, rider.board_s),
+        _member(
+            node_of(request, DESTINATION),
+            problem.destination_place(request),
+            *reach,
+            rider.alight_s,
+        ),
+    )
+
+
+def _door_windows(problem: Problem, request: int) -> tuple[Window, Window]:
+    """The windows for a van's visits, each narrowed by the other and the journey limit."""
+    rider = problem.requests[request]
+    span = rider.board_s + rider.limit_s
+    leave, reach = rider.leave, rider.reach
+    return (
+        Window(max(leave.early, reach.early - span), min(leave.late, reach.late)),
+        Window(max(reach.early, leave.early), min(reach.late, leave.late + span)),
+    )
+
+
+def _bus_choices(
+    problem: Problem, request: int, options: Records
+) -> tuple[Records, Records, Records]:
+    """A request's entry members, its exit members, and the pairs that number them from 0."""
+    all_entries, all_exits = bus_ends(problem, request)
+    pairs = np.zeros(len(options), PAIR)
+    entries, pairs["entry"] = _used(all_entries, options["entry_call"], options["walks_to_bus"])
+    exits, pairs["exit"] = _used(all_exits, options["exit_call"], options["walks_from_bus"])
+    entries, exits = _entries(problem, request, entries), _exits(problem, request, exits)
+    pairs["journey_s"] = options["journey_s"]
+    pairs["cost"] = own_cost_km(problem, options)
+    _share_costs(entries, exits, pairs)
+    return entries, exits, pairs
+
+
+def _used(
+    ends: Records, calls: NDArray[np.int32], walks: NDArray[np.bool_]
+) -> tuple[Records, NDArray[np.intp]]:
+    """The ends that some option has, and each option's number among them."""
+    keys, numbers = np.unique(2 * calls + ~walks, return_inverse=True)
+    return ends[np.searchsorted(2 * ends["call"] + ~ends["walks"], keys)], numbers
+
+
+def _at_stops(problem: Problem, node: int, ends: Records, service_s: float) -> Records:
+    members = np.zeros(len(ends), MEMBER)
+    for name in ("time", "call", "trip", "walks"):
+        members[name] = ends[name]
+    members["node"], members["service"] = node, service_s
+    members["place"] = problem.timetable.calls["stop"][ends["call"]] + problem.stop_place(0)
+    return members
+
+
+def _entries(problem: Problem, request: int, ends: Records) -> Records:
+    rider, rules, origin = (
+        problem.requests[request],
+        problem.settings,
+        problem.origin_place(request),
+    )
+    members = _at_stops(problem, node_of(request, ENTRY), ends, rider.alight_s)
+    last = problem.timetable.calls["depart"][ends["call"]] - rider.alight_s
+    boarded = _door_windows(problem, request)[0].early + rider.board_s
+    soonest = boarded + problem.travel.seconds(origin, members["place"])
+    members["late"] = last - 60 * rules.transfer_buffer
+    members["early"] = np.clip(soonest, last - 60 * rules.max_wait, members["late"])
+    members["cost_in"] = -ends["km"]
+    return members
+
+
+def _exits(problem: Problem, request: int, ends: Records) -> Records:
+    rider, home = problem.requests[request], problem.destination_place(request)
+    members = _at_stops(problem, node_of(request, EXIT), ends, rider.board_s)
+    members["early"] = arrives = problem.timetable.calls["arrive"][ends["call"]]
+    due = _door_windows(problem, request)[1].late - rider.board_s
+    last = due - problem.travel.seconds(members["place"], home)
+    members["late"] = np.clip(last, arrives, arrives + 60 * problem.settings.max_wait)
+    members["cost_out"] = -ends["km"]
+    return members
+
+
+def _share_costs(entries: Records, exits: Records, pairs: Records) -> None:
+    """Move each option's cost onto its members, as far as all the members' options agree.
+
+    No schedule's total changes. The point is that a van's usual way through an entry stop, from
+    the rider's door to wherever it goes next, now has all its cost on the drive on. The cheapest
+    such drive from a group of stops is then a close bound. An exit is the mirror image.
+    """
+    for members, side, share, part in (
+        (entries, "entry", "cost_out", 0.5),
+        (exits, "exit", "cost_in", 1.0),
+        (entries, "entry", "cost_out", 1.0),
+    ):
+        least = np.full(len(members), np.inf)
+        np.minimum.at(least, pairs[side], pairs["cost"])
+        members[share] += part * least
+        pairs["cost"] -= part * least[pairs[side]]

@@ -1,0 +1,105 @@
+"""What the exact method minimises, and the kinds of van that it tells apart."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ...day import Booking, Vehicle
+from ...geo.travel import Floats
+from ...journeys import journeys
+from ...problem import Problem
+from ...schedule import Schedule
+from ...transit.options import Records
+from ...van_days import van_days
+from ..fleet import added_van
+
+
+class VanKind(NamedTuple):
+    """Vans that differ only in name, so that the model need not ask which of them drives."""
+
+    vans: tuple[Vehicle, ...]
+    is_added: bool = False
+
+    def may_carry(self, booking: Booking) -> bool:
+        van = self.vans[0]
+        has_room = booking.seats <= van.seats and booking.wheelchairs <= van.wheelchairs
+        return has_room and (not booking.pin_van or booking.pin_van == van.id)
+
+
+def van_kinds(problem: Problem) -> list[VanKind]:
+    pinned = {rider.booking.pin_van for rider in problem.requests}
+    alike: dict[Vehicle, list[Vehicle]] = defaultdict(list)
+    for van in problem.vehicles:
+        alike[van if van.id in pinned else replace(van, id="")].append(van)
+    kinds = [VanKind(tuple(vans)) for vans in alike.values()]
+    if problem.settings.add_vans and problem.vehicles:
+        fleet = list(problem.vehicles)
+        for _ in range(2 * len(problem.requests)):  # enough for a van a leg
+            fleet.append(added_van(fleet))
+        kinds.append(VanKind(tuple(fleet[len(problem.vehicles) :]), is_added=True))
+    return kinds
+
+
+def cost_km(problem: Problem, schedule: Schedule) -> float:
+    """Van km, and the riders' time, the transfers and the vans at their worth in km."""
+    rules, trips = problem.settings, journeys(problem, schedule)
+    return (
+        sum(day.km + rules.van_cost for day in van_days(problem, schedule))
+        + rules.rider_weight * sum(trip.seconds for trip in trips) / 3600
+        + rules.transfer_cost * sum(trip.transfers for trip in trips)
+    )
+
+
+def own_cost_km(problem: Problem, options: Records) -> Floats:
+    """What each bus option costs if its vans are at hand, and carry nobody else."""
+    rules = problem.settings
+    transfers = 2 - options["walks_to_bus"].astype(int) - options["walks_from_bus"]
+    time_km = rules.rider_weight * options["journey_s"] / 3600
+    return np.asarray(options["van_km"] + time_km + rules.transfer_cost * transfers)
+
+
+@dataclass(frozen=True)
+class Penalties:
+    """They put the goals in order: most served, fewest added vans, fewest vans, then least cost.
+
+    Each is more than all that the later goals could differ by.
+    """
+
+    unserved: float
+    added_van: float
+    van: float
+
+    @classmethod
+    def of(cls, problem: Problem, start: Schedule) -> Penalties:
+        rules, most_vans = problem.settings, 2 * len(problem.requests)
+        is_unbeatable = len(start.served) == len(problem.requests) and not (
+            rules.fewest_vans or _added_vans(problem, start)
+        )
+        step = 1 + (cost_km(problem, start) if is_unbeatable else _most_cost(problem))
+        van = step * rules.fewest_vans
+        added = (step + most_vans * van) * rules.add_vans
+        return cls(step + most_vans * (van + added), added, van)
+
+    def charged(self, problem: Problem, schedule: Schedule) -> float:
+        return (
+            self.unserved * (len(problem.requests) - len(schedule.served))
+            + self.added_van * _added_vans(problem, schedule)
+            + self.van * len(schedule.routes)
+        )
+
+
+def _added_vans(problem: Problem, schedule: Schedule) -> int:
+    return sum(route.vehicle not in problem.vehicles for route in schedule.routes)
+
+
+def _most_cost(problem: Problem) -> float:
+    """No schedule costs more: a request brings two legs at most, each with three drives."""
+    rules, places = problem.settings, np.arange(len(problem.places))
+    rows = (problem.travel.km(place, places) for place in places)
+    longest_km = max(float(row[np.isfinite(row)].max(initial=0)) for row in rows)
+    each = 2 * (3 * longest_km + rules.transfer_cost + rules.van_cost)
+    return sum(each + rules.rider_weight * rider.limit_s / 3600 for rider in problem.requests)

@@ -1,0 +1,173 @@
+"""The members in groups, with the least that each drive between two groups can cost.
+
+A model on groups is a relaxation: it may reach a group at one stop and leave it from another. It is
+the real problem wherever the groups that it uses have one member each.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...compiled import kernel
+from ...geo.driving import drive
+from ...geo.travel import TravelArrays
+from ...problem import Problem
+from ...transit.options import Records
+from ..timing import TOLERANCE_S
+from .choices import DESTINATION, ENTRY, EXIT, ORIGIN, Choices, node_of
+from .program import Clock
+
+Numbers = NDArray[np.int64]
+Mask = NDArray[np.bool_]
+
+# The cheapest drive between two groups, with its members, and the quickest. No way costs infinity.
+ARC = np.dtype(
+    [("cost", np.float64), ("seconds", np.float64), ("tail", np.int32), ("head", np.int32)]
+)
+# The options between an entry group and an exit group: the least cost, and the longest journey.
+LINK = np.dtype(
+    [("entry", np.int64), ("exit", np.int64), ("cost", np.float64), ("journey_s", np.float64)]
+)
+MOST_GROUPS = 1200  # beyond this the linear relaxation alone would take many minutes
+_NEAR = 3  # members on each side of a chosen one that get a group of their own
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    problem: Problem
+    choices: Choices
+    groups: list[Numbers]  # each holds members of one node, on one trip
+    arcs: Records  # [from group, to group]
+
+    @cached_property
+    def firsts(self) -> Records:
+        """Each group's first member, for what they all share."""
+        return self.choices.members[[group[0] for group in self.groups]]
+
+    @cached_property
+    def is_single(self) -> Mask:
+        return np.array([len(group) == 1 for group in self.groups])
+
+    @cached_property
+    def links(self) -> Records:
+        group_of = np.full(len(self.choices.members), -1)
+        for number, group in enumerate(self.groups):
+            group_of[group] = number
+        pairs = self.choices.pairs
+        pairs = pairs[(group_of[pairs["entry"]] >= 0) & (group_of[pairs["exit"]] >= 0)]
+        keys = group_of[pairs["entry"]] * len(self.groups) + group_of[pairs["exit"]]
+        keys, link_of = np.unique(keys, return_inverse=True)
+        links = np.zeros(len(keys), LINK)
+        links["entry"], links["exit"] = np.divmod(keys, len(self.groups))
+        links["cost"] = np.inf
+        np.minimum.at(links["cost"], link_of, pairs["cost"])
+        np.maximum.at(links["journey_s"], link_of, pairs["journey_s"])
+        return links
+
+    def span(self, group: int, low: str, high: str) -> tuple[float, float]:
+        members = self.choices.members[self.groups[group]]
+        return float(members[low].min()), float(members[high].max())
+
+    def refined(
+        self, around: Mapping[int, int], keep: Mask, keep_arcs: Mask, clock: Clock
+    ) -> Network | None:
+        """Drop what is not kept, and split each group in `around` about the member given."""
+        groups, parents = [], []
+        for number in np.flatnonzero(keep).tolist():
+            group = self.groups[number]
+            parts = _split(group, around[number]) if number in around else [group]
+            groups += parts
+            parents += [number] * len(parts)
+        if len(groups) > MOST_GROUPS:
+            return None
+        arcs = self.arcs[np.ix_(parents, parents)]
+        arcs["cost"][~keep_arcs[np.ix_(parents, parents)]] = np.inf
+        is_new = np.isin(parents, list(around))
+        return _measured(Network(self.problem, self.choices, groups, arcs), is_new, clock)
+
+
+def first_network(problem: Problem, choices: Choices, clock: Clock) -> Network | None:
+    """A group for each node and trip, unless that is too many. Each walk stands alone."""
+    members = choices.members
+    alone = np.where(members["walks"], np.arange(len(members)), -1)
+    keys = np.column_stack([members["node"], members["trip"], alone])
+    _, group_of = np.unique(keys, axis=0, return_inverse=True)
+    if group_of.max() >= MOST_GROUPS:
+        return None
+    groups = [np.flatnonzero(group_of == number) for number in range(group_of.max() + 1)]
+    network = Network(problem, choices, groups, np.zeros((len(groups), len(groups)), ARC))
+    nodes, walks = network.firsts["node"], network.firsts["walks"]
+    is_possible = _may_follow(problem, nodes.max() + 1)[np.ix_(nodes, nodes)]
+    network.arcs["cost"][~is_possible | walks | walks[:, None]] = np.inf
+    return _measured(network, np.ones(len(groups), bool), clock)
+
+
+def _may_follow(problem: Problem, nodes: int) -> Mask:
+    """Which node a van may drive to straight from which."""
+    # A van that drives from a rider's entry stop to the exit stop had better keep the rider aboard,
+    # unless its driver needs a break, or the streets make that way the quickest.
+    has_breaks = any(van.driver_break for van in problem.vehicles)
+    may_chase_bus = has_breaks or problem.travel.arrays().km.size > 0
+    requests = len(problem.requests)
+    allowed, depots = np.ones((nodes, nodes), bool), node_of(requests, 0)
+    allowed[depots:, depots:] = False
+    for request in range(requests):
+        origin, entry, exit_, home = (
+            node_of(request, k) for k in (ORIGIN, ENTRY, EXIT, DESTINATION)
+        )
+        allowed[origin : home + 1, origin : home + 1] = False
+        allowed[[origin, origin, exit_], [entry, home, home]] = True
+        allowed[entry, exit_] = may_chase_bus
+        allowed[depots:, [entry, home]] = allowed[[origin, exit_], depots:] = False
+    return allowed
+
+
+def _split(group: Numbers, member: int) -> list[Numbers]:
+    at = int(np.searchsorted(group, member))
+    cuts = np.clip([0, at - _NEAR, at, at + 1, at + 1 + _NEAR, len(group)], 0, len(group))
+    return [group[first:end] for first, end in pairwise(cuts) if first < end]
+
+
+def _measured(network: Network, is_new: Mask, clock: Clock) -> Network:
+    """Find the arcs from and to the new groups, where they are not ruled out."""
+    travel, order = network.problem.travel.arrays(), np.concatenate(network.groups)
+    members = network.choices.members[order]
+    starts = np.cumsum([0, *map(len, network.groups)])
+    for tail, arcs in enumerate(network.arcs):
+        clock()
+        heads = np.flatnonzero(np.isfinite(arcs["cost"]) & (is_new | is_new[tail]))
+        _measure_arcs(travel, members, order, starts, tail, heads, arcs)
+    return network
+
+
+@kernel
+def _measure_arcs(
+    travel: TravelArrays,
+    members: Records,
+    numbers: Numbers,
+    starts: Numbers,
+    tail: int,
+    heads: Numbers,
+    arcs: Records,
+) -> None:
+    """Only pairs of members count between which the windows leave time for the drive."""
+    for head in heads:
+        arc = arcs[head]
+        arc.cost = arc.seconds = np.inf
+        for i in range(starts[tail], starts[tail + 1]):
+            free = members[i].early + members[i].service - TOLERANCE_S
+            for j in range(starts[head], starts[head + 1]):
+                if free > members[j].late:
+                    continue
+                km, seconds = drive(travel, members[i].place, members[j].place)
+                if free + seconds <= members[j].late:
+                    cost = members[i].cost_out + km + members[j].cost_in
+                    arc.seconds = min(arc.seconds, seconds)
+                    if cost < arc.cost:
+                        arc.cost, arc.tail, arc.head = cost, numbers[i], numbers[j]

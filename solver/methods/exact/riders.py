@@ -1,0 +1,142 @@
+"""The model's first part: each request's way, the drives that it calls for, and riders' times.
+
+Numbers in brackets are the text's constraints. Times are in minutes, which suits HiGHS.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+
+import numpy as np
+
+from .choices import DESTINATION, ENTRY, EXIT, ORIGIN, node_of
+from .goal import Penalties
+from .network import Network
+from .program import Program, total
+
+Hop = tuple[int, int]  # from node to node
+
+
+class Riders:
+    """Adds its columns and rows to the program. Each attribute holds columns."""
+
+    def __init__(self, program: Program, network: Network, penalties: Penalties) -> None:
+        self.program, self.network, problem = program, network, network.problem
+        firsts, per_s = network.firsts, problem.settings.rider_weight / 3600
+        self.groups_of: dict[int, list[int]] = defaultdict(list)
+        for group, node in enumerate(firsts["node"].tolist()):
+            self.groups_of[node].append(group)
+
+        walk_costs = np.where(firsts["walks"], firsts["cost_in"] + firsts["cost_out"], 0.0)
+        self.uses = [program.binary(cost) for cost in walk_costs]  # by group: SN, SX and BS
+        self.links = [program.column(cost) for cost in network.links["cost"]]
+        self.direct = [program.binary(per_s * _finite(s)) for s in network.choices.least_direct_s]
+        self.unserved = [program.column(penalties.unserved) for _ in problem.requests]
+        # Rider time beyond the least that the chosen way could take.
+        self.delays = [program.column(60 * per_s) for _ in problem.requests]
+        self.tails, self.heads = np.nonzero(np.isfinite(network.arcs["cost"]))
+        self.drives = [program.column(c) for c in network.arcs["cost"][self.tails, self.heads]]
+        self.starts: dict[int, int] = {}  # by node: A
+
+        self._join_groups()
+        for request in range(len(problem.requests)):
+            self._choose_a_way(request)
+            self._time_stops(request)
+            self._time_journey(request)
+
+    def visits(self, node: int) -> list[int]:
+        """The columns that add up to 1 where a van comes to a node."""
+        walks = self.network.firsts["walks"]
+        return [self.uses[group] for group in self.groups_of[node] if not walks[group]]
+
+    def hops(self) -> dict[Hop, dict[int, float]]:
+        """The drives from one node to another, with their minutes."""
+        nodes = self.network.firsts["node"]
+        found: dict[Hop, dict[int, float]] = defaultdict(dict)
+        minutes = self.network.arcs["seconds"][self.tails, self.heads] / 60
+        ends = zip(nodes[self.tails].tolist(), nodes[self.heads].tolist(), strict=True)
+        for hop, drive, length in zip(ends, self.drives, minutes.tolist(), strict=True):
+            found[hop][drive] = length
+        return found
+
+    def _join_groups(self) -> None:
+        """A van comes to each chosen group and leaves it (5.4 to 5.6), and a bus links two (5.2)."""
+        network, drives, links = self.network, np.array(self.drives, int), np.array(self.links, int)
+        for group, first in enumerate(network.firsts):
+            use, (request, kind) = [self.uses[group]], divmod(first["node"], 4)
+            if request >= len(self.direct):  # a depot
+                continue
+            if not first["walks"]:
+                self.program.balance(use, drives[self.heads == group].tolist())
+                self.program.balance(use, drives[self.tails == group].tolist())
+            if kind in (ENTRY, EXIT):
+                side = network.links["entry" if kind == ENTRY else "exit"]
+                self.program.balance(use, links[side == group].tolist())
+
+    def _choose_a_way(self, request: int) -> None:
+        """Door to door, by bus, or not at all (5.1)."""
+        direct = self.direct[request]
+        by_bus = [self.uses[group] for group in self.groups_of[node_of(request, ENTRY)]]
+        self.program.row(total([direct, *by_bus, self.unserved[request]]), 1, 1)
+        for door, stop in ((ORIGIN, ENTRY), (DESTINATION, EXIT)):
+            at_stop = self.visits(node_of(request, stop))
+            self.program.balance(self.visits(node_of(request, door)), [direct, *at_stop])
+
+    def _time_stops(self, request: int) -> None:
+        """The vans meet the chosen bus (5.14, 5.15, 5.17)."""
+        network = self.network
+        for node in (node_of(request, ENTRY), node_of(request, EXIT)):
+            groups = [g for g in self.groups_of[node] if not network.firsts["walks"][g]]
+            if groups:
+                self._add_start(
+                    node, {self.uses[g]: network.span(g, "early", "late") for g in groups}
+                )
+
+    def _time_journey(self, request: int) -> None:
+        """The windows at the doors (5.12), the journey limit, and the cost of delay."""
+        network, rider = self.network, self.network.problem.requests[request]
+        origin, home = node_of(request, ORIGIN), node_of(request, DESTINATION)
+        # A walker is timed as if boarding had ended on setting out.
+        self._add_start(origin, self._door_windows(request, ORIGIN, ENTRY, -rider.board_s))
+        self._add_start(home, self._door_windows(request, DESTINATION, EXIT, 0.0))
+
+        served = [self.direct[request], *(self.uses[g] for g in self.groups_of[origin + ENTRY])]
+        saved = {self.starts[origin]: 1.0, self.starts[home]: -1.0}
+        self.program.implies(served, saved, -(rider.board_s + rider.limit_s) / 60)
+        own = np.flatnonzero(network.firsts["node"][network.links["entry"]] == origin + ENTRY)
+        least = {self.links[link]: network.links["journey_s"][link] / 60 for link in own}
+        least[self.direct[request]] = _finite(network.choices.least_direct_s[request]) / 60
+        least[self.unserved[request]] = self.program.most(self.starts[home]) - self.program.least(
+            self.starts[origin]
+        )
+        self.program.row({self.delays[request]: 1.0, **saved, **least}, -rider.board_s / 60)
+
+    def _door_windows(
+        self, request: int, door: int, stop: int, shift_s: float
+    ) -> dict[int, tuple[float, float]]:
+        network = self.network
+        early, late = network.span(self.groups_of[node_of(request, door)][0], "early", "late")
+        windows = {self.direct[request]: (early, late)}
+        for group in self.groups_of[node_of(request, stop)]:
+            first, last = (time + shift_s for time in network.span(group, "time", "time"))
+            if network.firsts["walks"][group]:
+                windows[self.uses[group]] = first, last
+            else:
+                windows[self.uses[group]] = (early, last) if door == ORIGIN else (first, late)
+        return windows
+
+    def _add_start(self, node: int, windows: dict[int, tuple[float, float]]) -> None:
+        """A node's start lies in the window of whichever column is on."""
+        times = [time / 60 for window in windows.values() for time in window]
+        low, high = min(times), max(times)
+        start = self.starts[node] = self.program.column(0.0, low, high)
+        opens = {use: low - early / 60 for use, (early, _) in windows.items()}
+        closes = {use: high - late / 60 for use, (_, late) in windows.items()}
+        self.program.row({start: 1.0, **opens}, lower=low)
+        self.program.row({start: 1.0, **closes}, upper=high)
+
+
+def _finite(seconds: float) -> float:
+    """Where there is no way by van, no drive leads there, and the time does not matter."""
+    return seconds if math.isfinite(seconds) else 0.0

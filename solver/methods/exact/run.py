@@ -1,0 +1,123 @@
+"""The exact method from end to end: the search's schedule, then proofs over ever more options."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+import time
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any
+
+from ...errors import InputError
+from ...limits import MAX_EXACT_REQUESTS
+from ...problem import Problem
+from ...progress import Progress, Stage, silent
+from ...schedule import Schedule
+from .. import search
+from ..warm_up import one_rider_day
+from .choices import find_choices
+from .offers import Offer, widening_offers, with_shortcuts
+from .proof import Proof
+
+_SEARCH_SHARE = 0.1  # of the time, at most
+_SEARCH_ITERATIONS = 20_000
+_GROWTH = 1.5  # a wider proof takes at least about this much longer than the one before
+_REPORT_EVERY_S = 0.1
+
+
+def exact(problem: Problem, progress: Progress) -> Schedule:
+    if len(problem.requests) > MAX_EXACT_REQUESTS:
+        raise InputError(
+            f"The 'exact' method takes at most {MAX_EXACT_REQUESTS} requests, and this day has "
+            f"{len(problem.requests):,}. Choose the method 'search', which takes a day of any size."
+        )
+    rules, began = problem.settings, time.perf_counter()
+    limit_s = rules.time_limit_s
+    briefly = replace(
+        rules,
+        seconds=None if limit_s is None else _SEARCH_SHARE * limit_s,
+        iterations=_SEARCH_ITERATIONS if rules.iterations is None else rules.iterations,
+    )
+    start = search.search(replace(problem, settings=briefly), Stage(progress, 0, _SEARCH_SHARE))
+    left_s = math.inf if limit_s is None else began + limit_s - time.perf_counter()
+    return prove(problem, start, left_s, Stage(progress, _SEARCH_SHARE, 1))
+
+
+@cache
+def load_kernels() -> None:
+    search.load_kernels()
+    prove(one_rider_day(), Schedule(), math.inf, silent)
+
+
+def prove(problem: Problem, start: Schedule, seconds: float, progress: Progress) -> Schedule:
+    """The best schedule that the model finds in the time, or else `start`, which must be valid."""
+    if not problem.requests:
+        return replace(
+            start, facts={**start.facts, **_facts(0.0, 0.0, True, Offer([], math.inf, 0))}
+        )
+    clock = _Clock(progress, time.perf_counter(), seconds)
+    proof = Proof(problem, start, clock)
+    proven: Offer | None = None
+    offer: Offer | None = None
+    with contextlib.suppress(_OutOfTimeError):
+        quickest = with_shortcuts(problem, clock)
+        for offer in widening_offers(quickest, start):
+            clock.message = f"Best cost so far: {proof.cost_km:,.1f}. Proving it over {offer.count:,} bus options"
+            left_s = clock()
+            if not proof.run(find_choices(quickest, proof.kinds, offer.options)):
+                break
+            proven = offer
+            if clock() < _GROWTH * (left_s - clock()):
+                break
+    bound = proof.cost_km if proven else proof.bound_km
+    facts = _facts(proof.cost_km, bound, proven is not None, proven or offer)
+    return replace(proof.best, facts={**start.facts, **facts})
+
+
+class _OutOfTimeError(Exception):
+    pass
+
+
+@dataclass
+class _Clock:
+    progress: Progress
+    began: float
+    seconds: float
+    message: str = "Finding every bus option"
+    reported_s: float = -math.inf
+
+    def __call__(self) -> float:
+        spent_s = time.perf_counter() - self.began
+        if spent_s >= self.seconds:
+            raise _OutOfTimeError
+        if spent_s >= self.reported_s + _REPORT_EVERY_S:
+            self.reported_s = spent_s
+            self.progress(spent_s / self.seconds, self.message)
+        return self.seconds - spent_s
+
+
+def _facts(cost: float, bound: float, is_optimal: bool, offer: Offer | None) -> dict[str, Any]:
+    """`optimal` and `bound` hold over the offer's options. With no offer, nothing was proven."""
+    left_out = offer.left_out if offer else 0
+    if is_optimal:
+        proof = "It is proven the best"
+    else:
+        proof = (
+            f"It is not proven the best. It costs {cost:,.2f}, and none costs under {bound:,.2f}"
+        )
+    if offer and left_out:
+        proof += (
+            f", over {offer.count:,} of the {offer.count + left_out:,} bus options. Left out were "
+            f"those that on their own cost over {offer.most_excess_km:g} km more than their "
+            "request's cheapest way, unless the search had chosen them. More SECONDS may take in more"
+        )
+    return {
+        "optimal": is_optimal,
+        "bound": bound,
+        "cost": cost,
+        "options_used": offer.count if offer else None,
+        "options_left_out": left_out,
+        "most_excess_km": offer.most_excess_km if offer and left_out else None,
+        "proof": proof + ".",
+    }

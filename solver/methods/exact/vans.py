@@ -1,0 +1,234 @@
+"""The model's second part: the vans that make the drives, their times, and who is aboard.
+
+Numbers in brackets are the text's constraints. Times are in minutes, which suits HiGHS.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from enum import Enum
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+
+from ...day import Break
+from .choices import DESTINATION, ENTRY, EXIT, ORIGIN, is_pickup, node_of
+from .goal import Penalties, VanKind
+from .program import total
+from .riders import Hop, Riders
+
+
+class Phase(Enum):
+    """Where a move stands to the driver's break: (is it over before, is it over after)."""
+
+    BEFORE = (False, False)  # and every move of a van with no break
+    BREAK = (False, True)  # taken before driving off
+    AFTER = (True, True)
+
+
+class Move(NamedTuple):
+    """The text's X: a van of one kind drives from one node to another."""
+
+    tail: int
+    head: int
+    kind: int
+    phase: Phase
+    column: int
+
+
+class Vans:
+    """Adds its columns and rows to the riders' program."""
+
+    def __init__(self, riders: Riders, kinds: list[VanKind], penalties: Penalties) -> None:
+        self.riders, self.kinds, self.program = riders, kinds, riders.program
+        self.problem = riders.network.problem
+        self.first_depot = node_of(len(self.problem.requests), 0)
+        self.moves: dict[Hop, list[Move]] = {}
+        # By node: when the van that comes there left its depot. Only where hours are capped.
+        self._left = self._departure_columns()
+        for hop, drives in riders.hops().items():
+            self.program.clock()
+            self.moves[hop] = list(self._moves(hop, penalties))
+            self.program.balance(drives, self._columns(hop))
+            self._time_hop(hop, drives)
+        self._join_moves()
+        self._carry_riders()
+        self._forbid_loops()
+
+    def service(self, node: int) -> float:
+        rider = self.problem.requests[node // 4]
+        return (rider.board_s if is_pickup(node) else rider.alight_s) / 60
+
+    def _columns(self, hop: Hop, *phases: Phase) -> list[int]:
+        return [move.column for move in self.moves[hop] if move.phase in (phases or Phase)]
+
+    def _moves(self, hop: Hop, penalties: Penalties) -> Iterator[Move]:
+        tail, head = hop
+        bookings = [self.problem.requests[n // 4].booking for n in hop if n < self.first_depot]
+        may_be_empty = tail < self.first_depot and not is_pickup(tail)
+        may_be_empty &= head >= self.first_depot or is_pickup(head)
+        for number, kind in enumerate(self.kinds):
+            is_own = max(hop) < self.first_depot or max(hop) == self.first_depot + number
+            if not is_own or not all(map(kind.may_carry, bookings)):
+                continue
+            cost = (
+                self.problem.settings.van_cost + penalties.van + penalties.added_van * kind.is_added
+            )
+            for phase in Phase if kind.vans[0].driver_break else [Phase.BEFORE]:
+                if phase is not Phase.BREAK or may_be_empty:
+                    column = self.program.binary(cost if tail >= self.first_depot else 0.0)
+                    yield Move(tail, head, number, phase, column)
+
+    def _join_moves(self) -> None:
+        """The van that comes to a node drives on, and only so many leave a depot (5.7, 5.8)."""
+        arriving, leaving = defaultdict(list), defaultdict(list)
+        for move in chain.from_iterable(self.moves.values()):
+            leaving[move.tail, move.kind, move.phase.value[0]].append(move.column)
+            arriving[move.head, move.kind, move.phase.value[1]].append(move.column)
+        for state in sorted(arriving.keys() | leaving.keys()):
+            if state[0] < self.first_depot:
+                self.program.balance(arriving[state], leaving[state])
+        for number, kind in enumerate(self.kinds):
+            going_out = [leaving[self.first_depot + number, number, over] for over in (False, True)]
+            self.program.row(total(chain(*going_out)), upper=len(kind.vans))
+
+    def _departure_columns(self) -> dict[int, int]:
+        vans = [kind.vans[0] for kind in self.kinds]
+        if all(van.max_duration_s is None for van in vans):
+            return {}
+        day = min(van.start for van in vans) / 60, max(van.end for van in vans) / 60
+        return {node: self.program.column(0.0, *day) for node in self.riders.starts}
+
+    def _time_hop(self, hop: Hop, drives: Mapping[int, float]) -> None:
+        """A visit starts no sooner than the van can be there (5.11)."""
+        program, starts, (tail, head) = self.program, self.riders.starts, hop
+        drive = program.column(0.0, 0.0, max(drives.values()))
+        program.row({**drives, drive: -1.0}, 0.0, 0.0)
+        if max(hop) < self.first_depot:
+            between = {starts[head]: 1.0, starts[tail]: -1.0, drive: -1.0}
+            program.implies(self._columns(hop), between, self.service(tail))
+            if self._left:
+                program.implies(self._columns(hop), {self._left[tail]: 1, self._left[head]: -1}, 0)
+        for move in self.moves[hop]:
+            if tail >= self.first_depot:
+                self._time_leaving(move, drive)
+            elif head >= self.first_depot:
+                self._time_return(move, drive)
+            rest = self.kinds[move.kind].vans[0].driver_break
+            if rest and move.phase is Phase.BREAK:
+                self._time_break(move, drive, rest)
+
+    def _time_leaving(self, move: Move, drive: int) -> None:
+        van, on = self.kinds[move.kind].vans[0], [move.column]
+        leaves, opens = {self.riders.starts[move.head]: 1.0, drive: -1.0}, van.start
+        if van.driver_break and move.phase is Phase.AFTER:  # it was taken at the depot
+            opens = max(opens, van.driver_break.earliest + van.driver_break.length_s)
+        self.program.implies(on, leaves, opens / 60)
+        if self._left:
+            self.program.implies(on, {**leaves, self._left[move.head]: -1.0}, 0.0)
+
+    def _time_return(self, move: Move, drive: int) -> None:
+        van, on = self.kinds[move.kind].vans[0], [move.column]
+        closes, rest = van.end, van.driver_break
+        if rest and move.phase is Phase.BEFORE:  # it is to be taken at the depot
+            closes = min(closes, rest.latest)
+        for waits_for, minutes in self._ready(move):
+            less_back = {**total(waits_for, -1.0), drive: -1.0}
+            self.program.implies(on, less_back, minutes - closes / 60)
+            if van.max_duration_s is not None:
+                less_hours = {**less_back, self._left[move.tail]: 1.0}
+                self.program.implies(on, less_hours, minutes - van.max_duration_s / 60)
+
+    def _time_break(self, move: Move, drive: int, rest: Break) -> None:
+        starts, on = self.riders.starts, [move.column]
+        self.program.implies(
+            on, {starts[move.tail]: -1.0}, self.service(move.tail) - rest.latest / 60
+        )
+        if move.head < self.first_depot:
+            for waits_for, minutes in self._ready(move):
+                leaves = {starts[move.head]: 1.0, drive: -1.0}
+                self.program.implies(on, {**leaves, **total(waits_for, -1.0)}, minutes)
+
+    def _ready(self, move: Move) -> list[tuple[list[int], float]]:
+        """The van can drive off at the latest of these times: each a sum of columns and minutes."""
+        start, service = self.riders.starts[move.tail], self.service(move.tail)
+        rest = self.kinds[move.kind].vans[0].driver_break
+        if rest and move.phase is Phase.BREAK:
+            return [
+                ([start], service + rest.length_s / 60),
+                ([], (rest.earliest + rest.length_s) / 60),
+            ]
+        return [([start], service)]
+
+    def _carry_riders(self) -> None:
+        """Each leg flows along one van's moves from pickup to drop-off (5.10, 5.19 to 5.23)."""
+        aboard: dict[Hop, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
+        for request in range(len(self.problem.requests)):
+            self.program.clock()
+            for hop, flow in self._leg_flows(request):
+                aboard[hop][request].append(flow)
+        for hop, flows in aboard.items():
+            driven = self._columns(hop, Phase.BEFORE, Phase.AFTER)
+            for own in flows.values():
+                self.program.row(total(own) | total(driven, -1.0), upper=0.0)
+            for room in ("seats", "wheelchairs"):
+                needs = {r: getattr(self.problem.requests[r].booking, room) for r in flows}
+                has = {m.column: getattr(self.kinds[m.kind].vans[0], room) for m in self.moves[hop]}
+                if sum(needs.values()) > min(has.values(), default=0):
+                    load = {flow: needs[r] for r, own in flows.items() for flow in own}
+                    self.program.row(load | {c: -size for c, size in has.items()}, upper=0.0)
+
+    def _leg_flows(self, request: int) -> Iterator[tuple[Hop, int]]:
+        riders, program = self.riders, self.program
+        origin, entry, exit_, home = (
+            node_of(request, k) for k in (ORIGIN, ENTRY, EXIT, DESTINATION)
+        )
+        opens, closes = program.least(riders.starts[origin]), program.most(riders.starts[home])
+        meanwhile = {
+            node
+            for node, start in riders.starts.items()
+            if node // 4 != request
+            and program.most(start) >= opens
+            and program.least(start) <= closes
+        }
+        for pickup, dropoffs in (
+            (origin, {entry: riders.visits(entry), home: [riders.direct[request]]}),
+            (exit_, {home: riders.visits(exit_)}),
+        ):
+            tails, heads = {pickup, *meanwhile}, {*dropoffs, *meanwhile}
+            hops = [hop for hop in self.moves if hop[0] in tails and hop[1] in heads]
+            yield from self._flow(hops, {pickup}, dropoffs).items()
+
+    def _forbid_loops(self) -> None:
+        """Where windows overlap enough for moves to form a loop, a van must come from outside it."""
+        follows = np.zeros((self.first_depot,) * 2, bool)
+        for hop in self.moves:
+            if max(hop) < self.first_depot:
+                follows[hop] = True
+        _, tangle = connected_components(follows, connection="strong")
+        for pickup in filter(is_pickup, self.riders.starts):
+            self.program.clock()
+            inside = set(np.flatnonzero(tangle == tangle[pickup]).tolist())
+            if len(inside) > 1:
+                hops = [hop for hop in self.moves if hop[1] in inside and hop[0] != pickup]
+                outside = {tail for tail, _ in hops} - inside
+                for hop, flow in self._flow(
+                    hops, outside, {pickup: self.riders.visits(pickup)}
+                ).items():
+                    self.program.row({flow: 1.0, **total(self._columns(hop), -1.0)}, upper=0.0)
+
+    def _flow(
+        self, hops: Iterable[Hop], sources: set[int], sinks: Mapping[int, list[int]]
+    ) -> dict[Hop, int]:
+        """A flow along the hops, of which each sink takes the sum of its columns."""
+        flows = {hop: self.program.column() for hop in hops}
+        arriving, leaving = defaultdict(list), defaultdict(list)
+        for (tail, head), flow in flows.items():
+            leaving[tail].append(flow)
+            arriving[head].append(flow)
+        for node in sorted({*arriving, *leaving, *sinks} - sources):
+            self.program.balance(arriving[node], sinks.get(node, leaving[node]))
+        return flows
