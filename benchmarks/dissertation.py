@@ -1,25 +1,20 @@
 """The dissertation's table of methods on our days, and the search against its best heuristic.
 
-FOLDER holds gtfs.zip and the folders day1, day2, ..., each with requests.csv, vehicles.csv and a
-day.json that gives the date.
+FOLDER holds the days' folders: day1, day2, and so on.
 """
 
 from __future__ import annotations
 
 import argparse
-import datetime
-import json
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from riderelay.solver.arguments import default_value
+from days import read_day, under
+
 from riderelay.solver.progress import silent
 from riderelay.solver.settings import KM_PER_MILE
-from riderelay.solver.specs.compare import ALGORITHM
 from riderelay.solver.studies.compare import compare
-from riderelay.solver.studies.days import load_days
 
 HEURISTICS = ("door-to-door", "insertion", "improvement", "tabu-s", "tabu-a", "tabu-s-direct")
 
@@ -30,27 +25,20 @@ def main(argv: Sequence[str] | None = None) -> None:
     parser = argparse.ArgumentParser(prog="bench dissertation", description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--seconds", type=float, default=10, help="for each search, on one core")
-    parser.add_argument("--weights", type=float, nargs="+", default=[10, 20, 30, 40, 60])
+    parser.add_argument("--weights", type=float, nargs="+", default=[0, 5, 6, 10, 20])
     parser.add_argument("--threads", type=int, help="runs at once; all cores if not given")
     parser.add_argument("--seed", type=int, default=1)
     args = parser.parse_args(argv)
-    given = {"SECONDS": args.seconds, "THREADS": args.threads, "SEED": args.seed}
-    values = {p.name: default_value(p) for p in ALGORITHM.parameters} | given
-    days = {}
-    for folder in sorted(args.folder.glob("day*")):
-        date = datetime.date.fromisoformat(json.loads((folder / "day.json").read_text())["date"])
-        own = {"DAYS": (folder,), "DATE": date, "GTFS": (args.folder / "gtfs.zip",)}
-        (days[folder.name],) = load_days(values | own, silent).values()
+    effort = {"seconds": args.seconds, "threads": args.threads, "seed": args.seed}
+    folders = sorted(args.folder.glob("day*"))
+    days = {folder.name: under(read_day(folder, buses=True), **effort) for folder in folders}
     if not days:
         parser.error(f"{args.folder} holds no folder named day1, day2, ...")
 
     rows = {row["method"]: row for row in compare(days, HEURISTICS, silent).totals}
     searches = {}
     for method, weight in [("search-vans-only", 10.0), *(("search", w) for w in args.weights)]:
-        weighed = {
-            name: day.with_settings(replace(day.settings, rider_weight=weight))
-            for name, day in days.items()
-        }
+        weighed = {name: under(day, rider_weight=weight) for name, day in days.items()}
         (searches[f"{method}, weight {weight:g}"],) = compare(weighed, [method], silent).totals
     print_table(rows | searches, rows["tabu-a"])
     print(verdict(searches, rows["tabu-a"]))

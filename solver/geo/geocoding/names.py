@@ -126,6 +126,8 @@ def _compare_spelling(typed: Words, known: Words) -> Likeness | None:
         return None  # Eastwood is not Westwood
     if edits > 1 and length < 5:
         return None
+    if only_known & DIRECTIONS.keys() and any(map(_may_be_two_directions, only_typed)):
+        return Likeness(Doubt.HINT, _MISSPELT)
     if edits == 1 and only_known <= KINDS.keys():
         return Likeness(Doubt.SLIP, _MISSPELT)
     return Likeness(_doubt(ours, theirs, length, edits), _MISSPELT)
@@ -140,6 +142,11 @@ def _doubt(typed: str, known: str, length: int, edits: int) -> Doubt:
         return Doubt.GUESS if starts_alike and length >= 5 else Doubt.HINT
     is_added = len(typed) > len(known) and _undoubled(typed) != _undoubled(known)
     return Doubt.SLIP if starts_alike and length >= 5 and not is_added else Doubt.GUESS
+
+
+def _may_be_two_directions(word: str) -> bool:
+    """As "Est" may be East or West."""
+    return sum(OSA.distance(word, direction) == 1 for direction in set(DIRECTIONS.values())) > 1
 
 
 def _undoubled(letters: str) -> str:

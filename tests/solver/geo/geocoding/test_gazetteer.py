@@ -127,6 +127,7 @@ def test_a_tie_is_ambiguous_and_shows_both(text, shown):
         "11 Main St, Alder",  # no house is known on that side
         "9 South Orchard Rd",
         "5 West Harbor Lane",
+        "5 Est Harbor Lane",
         "8 16th Avenue",
         "8 5th Avenue",
         "8 Hilton Road",
