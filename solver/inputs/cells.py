@@ -32,6 +32,7 @@ _SEATED = {"am", "amb", "ambulatory", "ambulant", "a", "al", "pca", "esc", "com"
 _WHEELED = {"wh", "wc", "w", "wheelchair", "sc", "scooter", "xw", "lw", "ew", "pw", "ww", "pc"}
 _LOAD_PART = re.compile(r"(\d{0,3})\s*([a-z]+?)s?(?![a-z])\s*[:=]?\s*(\d{0,3})")
 _MOST_PLACES = 999
+_LARGEST = 1e15  # beyond any real cell, and far from overflow
 
 
 def cell_text(value: object) -> str:
@@ -75,7 +76,7 @@ def parse_number(text: str) -> float:
     if (grouped := _GROUPED.fullmatch(plain)) and not re.fullmatch(r"[+-]?\d+[.,]\d+", plain):
         plain = plain.replace(grouped["mark"], "")
     plain = plain.replace(",", ".")
-    if not _PLAIN_NUMBER.fullmatch(plain) or not math.isfinite(float(plain)):
+    if not _PLAIN_NUMBER.fullmatch(plain) or abs(float(plain)) > _LARGEST:
         raise InputError(f"'{text}' is not a number.")
     return float(plain)
 

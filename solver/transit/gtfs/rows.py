@@ -72,11 +72,10 @@ class _Headed(io.RawIOBase):
 
 def as_texts(cells: pd.Series) -> Any:
     codes, distinct = pd.factorize(cells.to_numpy())
-    return np.array([*map(_decoded, distinct), ""], dtype=object)[codes]
-
-
-def _decoded(text: str) -> str:
-    return (text if text.isascii() else mixed_text(text.encode("latin-1"))).strip()
+    texts = distinct.tolist()
+    if not "".join(texts).isascii():
+        texts = [mixed_text(text.encode("latin-1")) for text in texts]
+    return np.array([*map(str.strip, texts), ""], dtype=object)[codes]
 
 
 def as_numbers(cells: pd.Series) -> Floats:

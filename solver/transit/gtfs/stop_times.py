@@ -69,7 +69,8 @@ def read_stop_times(
     if (unordered := table["stop_sequence"].isna()).any():
         raise archive.error("stop_times.txt", "stop_sequence is not a number.", unordered.idxmax())
     arrive = read_seconds(archive, "stop_times.txt", table["arrival_time"])
-    depart = read_seconds(archive, "stop_times.txt", table["departure_time"])
+    depart, waits = arrive.copy(), (table["departure_time"] != table["arrival_time"]).to_numpy()
+    depart[waits] = read_seconds(archive, "stop_times.txt", table["departure_time"][waits])
     calls = np.zeros(len(table), STOP_TIME)
     calls["stop"], calls["measure"] = table["stop"], table["shape_dist_traveled"]
     calls["arrive"] = np.where(np.isnan(arrive), depart, arrive)

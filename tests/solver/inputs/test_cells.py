@@ -48,7 +48,7 @@ def test_yes_and_no():
     [
         (parse_coordinate, "about 35"),
         (parse_coordinate, "inf"),
-        (parse_coordinate, "1e999"),
+        (parse_coordinate, "1e308"),
         (parse_coordinate, "-85.3 W"),
         (parse_coordinate, "35.05.26"),
         (parse_count, "1.5"),
