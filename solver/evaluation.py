@@ -16,6 +16,9 @@ from .moves import drive_times, requests_aboard, route_of
 from .parameters import Values
 from .problem import Problem
 from .schedule import Route, Schedule, Visit
+from .verify import Fault, verify
+
+_ROUNDING_S = 1.0
 
 
 def _actuals(booking: Booking) -> list[str]:
@@ -65,6 +68,12 @@ def rebuild(problem: Problem) -> tuple[Problem, Schedule]:
         problem = replace(problem, vehicles=tuple(fleet.values()), notes=notes)
     routes = tuple(_route(problem, fleet[name], visits) for name, visits in by_van.items())
     return problem, Schedule(routes, facts={"first_s": 0.0, "solve_s": 0.0, "cpu_s": 0.0})
+
+
+def broken_rules(problem: Problem, schedule: Schedule) -> list[Fault]:
+    """The faults that recording times to the nearest second cannot account for."""
+    faults = verify(problem, schedule)
+    return [fault for fault in faults if fault.excess_s is None or fault.excess_s > _ROUNDING_S]
 
 
 def not_run(problem: Problem, schedule: Schedule) -> list[Unserved]:

@@ -58,7 +58,7 @@ def _about_van(fault: Fault, van: str) -> Fault:
 
 
 def _span(seconds: float) -> str:
-    return f"{seconds:.2g} s" if seconds < 1 else f"{seconds / 60:.1f} min"
+    return f"{seconds:.2g} s" if seconds < 59 else f"{seconds / 60:.1f} min"
 
 
 def _at_most(value: float, limit: float, rule: str, wording: str) -> Iterator[Fault]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from dataclasses import replace
 
-from ..evaluation import fleet_of, not_run, rebuild
+from ..evaluation import broken_rules, fleet_of, not_run, rebuild
 from ..inputs.actuals import with_actuals
 from ..inputs.requests import read_requests
 from ..inputs.vehicles import read_vehicles
@@ -18,7 +18,6 @@ from ..parameters import Values
 from ..progress import Progress, Stage
 from ..result import Result
 from ..tables import FAULTS
-from ..verify import verify
 
 
 def run(values: Values, progress: Progress) -> Result:
@@ -29,7 +28,7 @@ def run(values: Values, progress: Progress) -> Result:
     booked = assemble_problem(requests, fleet, values, Stage(progress, 0.4, 0.8))
     problem, schedule = rebuild(booked)
     progress(0.8, "Checking and drawing the schedule")
-    faults = verify(problem, schedule)
+    faults = broken_rules(problem, schedule)
     tables = schedule_tables(problem, schedule, reasons=not_run)
     tables[FAULTS.name] = faults_table(problem, faults)
     counts = {"faults": len(faults), "faults_by_rule": dict(Counter(f.rule for f in faults))}

@@ -38,6 +38,12 @@ def test_broken_rules_are_listed_and_the_day_is_still_drawn(tmp_path):
     assert list(output["requests"]["leave"]) == ["08:20:00", "08:25:00"]
 
 
+@pytest.mark.parametrize(("set_down", "faults"), [("8:07:01", 0), ("8:07:00", 1)])
+def test_rounding_to_the_second_breaks_no_rule(tmp_path, set_down, faults):
+    output = evaluated(tmp_path, [trip("A", 0, 5 + 1.4 / 60, "", "8:00", set_down)])
+    assert output.summary["faults"] == faults
+
+
 def test_a_trip_that_was_not_run_is_unserved(tmp_path):
     trips = [trip("A", 0, 5, "8:00", "8:00", "8:10"), trip("B", 0, 5, "9:00", "9:00", "NULL")]
     [row] = evaluated(tmp_path, trips)["unserved"].itertuples()
