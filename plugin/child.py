@@ -29,7 +29,8 @@ _WIND_UP_S = 25.0  # for one that has answered: a study still writes its finishe
 _QUIET_S = 1.0  # between progress messages, since Processing adds each one to its log
 _LAST = {"done", "error"}
 
-_running: set[Child] = set()
+# Set while the plugin is unloaded. It stops every run, even one whose child has yet to start.
+unloaded = threading.Event()
 
 
 def run_solver(python: Path, arguments: Sequence[str], feedback: QgsProcessingFeedback) -> str:
@@ -37,24 +38,17 @@ def run_solver(python: Path, arguments: Sequence[str], feedback: QgsProcessingFe
     # The child's temporary files are removed from here, in case it is killed before it can.
     with tempfile.TemporaryDirectory(prefix="riderelay-") as scratch:
         child = Child(_start(python, arguments, scratch), feedback)
-        _running.add(child)
         try:
             return child.follow()
         finally:
             child.stop()
-            _running.discard(child)
-
-
-def cancel_all() -> None:
-    for child in list(_running):
-        child.feedback.cancel()
 
 
 class Child:
     """One solver process. It ends itself when its stdin closes, so it cannot outlive QGIS."""
 
     def __init__(self, process: subprocess.Popen[str], feedback: QgsProcessingFeedback) -> None:
-        self.feedback = feedback
+        self._feedback = feedback
         self._process = process
         self._lines: queue.SimpleQueue[str] = queue.SimpleQueue()
         self._last_words: deque[str] = deque(maxlen=30)
@@ -68,7 +62,7 @@ class Child:
         self._message_at = -_QUIET_S
 
     def follow(self) -> str:
-        self._listen(until=self.feedback.isCanceled)
+        self._listen(until=self._is_cancelled)
         self._hang_up()
         asked_at = time.monotonic()
         self._listen(until=lambda: time.monotonic() - asked_at > self._patience_s())
@@ -77,7 +71,7 @@ class Child:
             self._relay(self._lines.get())
         if "done" in self._outcome:  # a study that is cancelled still gives its finished rows
             return str(self._outcome["done"])
-        if self.feedback.isCanceled():
+        if self._feedback.isCanceled():
             raise CancelledError("Cancelled. Earlier results are as they were.")
         raise RideRelayError(self._outcome.get("error") or self._explain_death())
 
@@ -95,6 +89,11 @@ class Child:
         while self._process.poll() is None and not until() and not _LAST & self._outcome.keys():
             with suppress(queue.Empty):
                 self._relay(self._lines.get(timeout=_POLL_S))
+
+    def _is_cancelled(self) -> bool:
+        if unloaded.is_set():
+            self._feedback.cancel()
+        return self._feedback.isCanceled()
 
     def _hang_up(self) -> None:
         if self._process.stdin is not None:
@@ -121,20 +120,20 @@ class Child:
         elif "progress" in event:
             self._show_progress(event["progress"], event.get("message", ""))
         elif "note" in event:
-            self.feedback.pushWarning(event["note"])
+            self._feedback.pushWarning(event["note"])
         else:
             self._outcome.update(event)
 
     def _show_progress(self, fraction: float, message: str) -> None:
-        self.feedback.setProgress(100 * fraction)
+        self._feedback.setProgress(100 * fraction)
         now = time.monotonic()
         if message and message != self._message and now - self._message_at >= _QUIET_S:
             self._message, self._message_at = message, now
-            self.feedback.setProgressText(message)
+            self._feedback.setProgressText(message)
 
     def _explain_death(self) -> str:
         if last_words := "".join(self._last_words).strip():
-            self.feedback.pushConsoleInfo(last_words)
+            self._feedback.pushConsoleInfo(last_words)
         status = self._process.returncode
         if status in (-9, -15):
             return (

@@ -10,9 +10,11 @@ _VERSION = Qgis.versionInt()
 if _VERSION >= 32600:
     LABEL_AT_POINT = Qgis.LabelPlacement.OverPoint
     LABEL_ALONG_LINE = Qgis.LabelPlacement.Line
+    LABEL_TO_THE_LEFT = Qgis.LabelQuadrantPosition.Left
 else:
     LABEL_AT_POINT = QgsPalLayerSettings.Placement.OverPoint
     LABEL_ALONG_LINE = QgsPalLayerSettings.Placement.Line
+    LABEL_TO_THE_LEFT = QgsPalLayerSettings.QuadrantPosition.QuadrantLeft
 
 TIMES_FROM_TWO_FIELDS = Qgis.VectorTemporalMode.FeatureDateTimeStartAndEndFromFields
 

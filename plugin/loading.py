@@ -9,6 +9,7 @@ from pathlib import Path
 from qgis.core import (
     QgsLayerTreeGroup,
     QgsLayerTreeLayer,
+    QgsLayerTreeNode,
     QgsMapLayer,
     QgsProcessingContext,
     QgsProcessingFeedback,
@@ -41,31 +42,37 @@ class ResultGroup:
     def add(self, layer: QgsVectorLayer, table: Table) -> None:
         """Take in a layer that the project already owns."""
         group = self._node = self._new_group() if self._node is None else self._node
-        style_layer(layer, self._run.algorithm, table)
+        style_layer(layer, table)
         mark_layer(layer, self._run, table.name)
         # Processing has put it wherever the Layers panel's cursor is, which may be in this group.
         loose = self._project.layerTreeRoot().findLayer(layer.id())
         rank = self._order.index(table)
         above = [node for other, node in self._arrived.items() if other < rank]
         place = max((group.children().index(node) + 1 for node in above), default=0)
-        self._arrived[rank] = node = group.insertLayer(place, layer)
-        node.setExpanded(has_useful_legend(layer, table))
+        self._arrived[rank] = group.insertLayer(place, layer)
         if loose is not None:  # only now, or QGIS would drop a layer that is nowhere in the tree
             loose.parent().removeChildNode(loose)
         if len(self._arrived) == len(self._order):
-            group.setExpanded(True)
-            events.loaded.emit(self._run)
+            self._take_the_stage(group)
 
     def _new_group(self) -> QgsLayerTreeGroup:
-        """It takes the stage from earlier runs, since two schedules on one map are unreadable."""
-        for earlier in find_groups(self._project, self._run.algorithm):
-            earlier.setItemVisibilityChecked(False)
-            earlier.setExpanded(False)
-        group = QgsLayerTreeGroup(_group_name(self._project, self._run))
-        group.setExpanded(False)
+        group = self._project.layerTreeRoot().insertGroup(0, _group_name(self._project, self._run))
         mark_group(group, self._run)
-        self._project.layerTreeRoot().insertChildNode(0, group)
         return group
+
+    def _take_the_stage(self, group: QgsLayerTreeGroup) -> None:
+        """Earlier runs are switched off, since two schedules on one map are unreadable."""
+        events.loaded.emit(self._run)
+        for each in find_groups(self._project, self._run.algorithm):
+            each.setItemVisibilityChecked(each is group)
+            _unfold(each, each is group)
+        for rank, node in self._arrived.items():
+            _unfold(node, has_useful_legend(node.layer(), self._order[rank]))
+
+
+def _unfold(node: QgsLayerTreeNode, is_open: bool) -> None:
+    node.setExpanded(not is_open)  # the Layers panel follows only a change
+    node.setExpanded(is_open)
 
 
 class _Arrival(QgsProcessingLayerPostProcessorInterface):

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from qgis.core import QgsApplication
 
-from .child import cancel_all
+from . import child
 from .provider import RideRelayProvider
 
 if TYPE_CHECKING:
@@ -22,6 +22,7 @@ class RideRelayPlugin:
         self.menu: Menu | None = None
 
     def initProcessing(self) -> None:
+        child.unloaded.clear()
         if self._provider is None:
             self._provider = RideRelayProvider()
             QgsApplication.processingRegistry().addProvider(self._provider)
@@ -33,7 +34,7 @@ class RideRelayPlugin:
         self.menu = Menu(self._iface)
 
     def unload(self) -> None:
-        cancel_all()
+        child.unloaded.set()
         if self.menu is not None:
             self.menu.remove()
             self.menu = None

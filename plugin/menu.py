@@ -10,7 +10,8 @@ from typing import Any
 
 from qgis.core import Qgis, QgsApplication, QgsCoordinateReferenceSystem, QgsProject
 from qgis.gui import QgisInterface
-from qgis.PyQt.QtCore import QObject, QUrl, pyqtSlot
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QObject, QTimer, QUrl, pyqtSlot
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QAction, QDialog, QFileDialog, QMenu, QPushButton
 
@@ -18,7 +19,7 @@ from ..solver.errors import RideRelayError
 from ..solver.specs import algorithms
 from .loading import load_result, run_in
 from .resources import icon
-from .results import Run, current_result, events
+from .results import Run, current_result, events, find_results
 from .sample import SAMPLE_CRS, load_sample
 
 _TITLE = "RideRelay"
@@ -38,7 +39,8 @@ class Menu(QObject):
         self._menu.setIcon(icon("riderelay"))
         iface.pluginMenu().addMenu(self._menu)
         self._fill()
-        events.finished.connect(self._announce)
+        events.finished.connect(self._announce_soon)
+        events.loaded.connect(self._activate)
 
     def add(self, name: str, text: str, act: Callable[[], object], on_toolbar: bool) -> QAction:
         """`name` picks the icon. The action goes when the plugin is unloaded."""
@@ -52,21 +54,24 @@ class Menu(QObject):
         import processing  # itself a plugin, which QGIS may load after this one
 
         dialog = processing.createAlgorithmDialog(f"riderelay:{algorithm}", parameters or {})
-        dialog.destroyed.connect(partial(self._dialogs.remove, dialog))
-        self._dialogs.append(dialog)
+        self._dialogs = [*self._open_dialogs(), dialog]
         dialog.show()
         return dialog
 
     def remove(self) -> None:
-        events.finished.disconnect(self._announce)
+        events.finished.disconnect(self._announce_soon)
+        events.loaded.disconnect(self._activate)
         self._drop_notice()
-        for dialog in list(self._dialogs):
+        for dialog in self._open_dialogs():
             dialog.close()
         self._iface.pluginMenu().removeAction(self._menu.menuAction())
         self._iface.mainWindow().removeToolBar(self._toolbar)
         for part in (self._toolbar, self._menu, self):
             part.setParent(None)
             part.deleteLater()
+
+    def _open_dialogs(self) -> list[QDialog]:
+        return [dialog for dialog in self._dialogs if not sip.isdeleted(dialog)]
 
     def _fill(self) -> None:
         specs = algorithms()
@@ -117,7 +122,20 @@ class Menu(QObject):
         if folder := QFileDialog.getExistingDirectory(self._iface.mainWindow(), "Result folder"):
             load_result(QgsProject.instance(), run_in(Path(folder)))
 
+    @pyqtSlot(object)
+    def _activate(self, run: Run) -> None:
+        for result in find_results(QgsProject.instance(), run.algorithm)[:1]:
+            self._iface.setActiveLayer(next(iter(result.layers.values())))
+
     @pyqtSlot(object, str)
+    def _announce_soon(self, run: Run, headline: str) -> None:
+        """After QGIS's own 'Task complete', which would cover it."""
+        timer = QTimer(self)
+        timer.timeout.connect(partial(self._announce, run, headline))
+        timer.timeout.connect(timer.deleteLater)
+        timer.setSingleShot(True)
+        timer.start(400)
+
     def _announce(self, run: Run, headline: str) -> None:
         self._drop_notice()
         bar = self._iface.messageBar()

@@ -81,10 +81,14 @@ def find_results(project: QgsProject, algorithm: str | None = None) -> list[Load
 def current_result(
     project: QgsProject, active: QgsMapLayer | None, algorithm: str | None = None
 ) -> LoadedResult | None:
-    """The result that the active layer belongs to, or else the topmost."""
-    results = find_results(project, algorithm)
-    chosen = [result for result in results if active in result.layers.values()]
-    return next(iter(chosen or results), None)
+    """Of the results on show, that of the active layer, or else the topmost."""
+    shown = project.layerTreeRoot().checkedLayers()
+
+    def claim(result: LoadedResult) -> tuple[bool, bool]:
+        layers = result.layers.values()
+        return any(layer in shown for layer in layers), active in layers
+
+    return max(find_results(project, algorithm), key=claim, default=None)
 
 
 def find_groups(project: QgsProject, algorithm: str) -> list[QgsLayerTreeGroup]:

@@ -45,7 +45,7 @@ class CommandAlgorithm(DescribedAlgorithm):
             if parameter.name == "CHECKED":  # of no interest until there are places to check
                 parameter = replace(parameter, advanced=not suggested)
             for definition in input_definitions(parameter):
-                if suggested:
+                if suggested and definition.name() == parameter.name:
                     definition.setGuiDefaultValueOverride(suggested)
                 self.addParameter(definition)
         for definition in output_definitions(self.spec):
@@ -106,7 +106,11 @@ class CommandAlgorithm(DescribedAlgorithm):
                 run = Run(self.spec.name, folder, self._inputs(settings))
                 results = self._outputs.deliver(run, context)
         feedback.pushInfo(headline)
-        if self._outputs.keeps_folder:
+        if self._outputs.is_empty:
+            feedback.pushWarning(
+                "Nothing was saved. Name a result folder (OUT), or another output."
+            )
+        elif self._outputs.keeps_folder:
             feedback.pushInfo(f"The whole result is in {folder}")
             events.finished.emit(run, headline)
         return results

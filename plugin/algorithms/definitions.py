@@ -67,16 +67,16 @@ def input_definitions(parameter: Parameter) -> Iterator[QgsProcessingParameterDe
 
 
 def output_definitions(spec: Algorithm) -> Iterator[QgsProcessingParameterDefinition]:
+    yield _described(
+        QgsProcessingParameterFolderDestination(OUT, "Result folder", optional=True),
+        "Holds the whole result: every table, the summary and the report. Other tools, such as "
+        "Export, take this folder. If you name none here, it is kept beside the project, or in "
+        "your QGIS profile while the project is unsaved.",
+    )
     for table in spec.tables:
         yield _sink(output_name(spec, table.name), table)
     for name, file in output_files(spec).items():
         yield _file_destination(name, PurePath(file))
-    yield _described(
-        QgsProcessingParameterFolderDestination(OUT, "Result folder", optional=True),
-        "Holds the whole result: every table, the summary and the report. Other tools, such as "
-        "Export, take this folder. If you name none and layers are opened, it is kept beside the "
-        "project, or in your QGIS profile while the project is unsaved.",
-    )
 
 
 def _input(parameter: Parameter) -> QgsProcessingParameterDefinition:
@@ -144,15 +144,14 @@ def _sink(name: str, table: Table) -> QgsProcessingParameterDefinition:
 
 
 def _file_destination(name: str, file: PurePath) -> QgsProcessingParameterDefinition:
-    label = name.removesuffix("_OUT").replace("_", " ").capitalize().replace("Gtfs", "GTFS")
-    if not file.suffix:
-        definition = QgsProcessingParameterFolderDestination(name, label, None, True, False)
-    else:
+    """Pages are on by default, and so are listed in Processing's Results Viewer."""
+    is_page = file.suffix == ".html"
+    label = file.stem.capitalize() if is_page else f"A further copy of {file}"
+    if file.suffix:
         kinds = f"{file.suffix[1:].upper()} files (*{file.suffix})"
-        by_default = file.suffix == ".html"
-        definition = QgsProcessingParameterFileDestination(
-            name, label, kinds, None, True, by_default
-        )
+        definition = QgsProcessingParameterFileDestination(name, label, kinds, None, True, is_page)
+    else:
+        definition = QgsProcessingParameterFolderDestination(name, label, None, True, False)
     return _described(definition, f"A copy of '{file}', which is in the result folder anyway.")
 
 

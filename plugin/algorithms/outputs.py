@@ -14,6 +14,7 @@ from ...solver.parameters import Algorithm
 from ...solver.tables import Table
 from ..loading import ResultGroup, is_worth_opening, load_on_completion
 from ..results import Run, lasting_folder, table_address
+from .base import is_desktop_thread
 from .definitions import OUT, output_files, output_name
 from .destinations import Delivery, check_destinations, read_destination
 from .values import Parameters
@@ -34,7 +35,13 @@ class Outputs:
         check_destinations(self._wanted, context.project())
         sinks = (self._wanted[name] for name in self._tables if name in self._wanted)
         self._project = next((sink.project for sink in sinks if sink.project), None)
+        if not spec.tables and OUT in self._wanted and is_desktop_thread():
+            self._project = context.project()  # an export is made to be kept
         self.keeps_folder = OUT in self._wanted or self._project is not None
+
+    @property
+    def is_empty(self) -> bool:
+        return not self._wanted
 
     @contextmanager
     def result_folder(self, private: Path) -> Iterator[Path]:

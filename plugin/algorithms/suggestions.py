@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+from pathlib import Path
+
 from qgis import utils
 from qgis.core import QgsProject
 
 from ...solver.parameters import Kind, Parameter
 from ..results import current_result, find_results
 from .base import is_desktop_thread
+
+# The next scenario or study is most likely of the day that is on the map.
+_THE_DAY = ("REQUESTS", "VEHICLES", "GTFS", "DATE", "ADDRESSES", "STREETS")
 
 
 def suggestion(parameter: Parameter) -> str | bool | None:
@@ -16,10 +21,19 @@ def suggestion(parameter: Parameter) -> str | bool | None:
     if parameter.name == "BASELINE":  # a planner should always see both sides
         return True
     project = QgsProject.instance()
-    if parameter.kind is Kind.RESULT and parameter.required:
-        schedule = current_result(project, utils.iface.activeLayer(), "schedule")
-        return str(schedule.run.folder) if schedule else None
     if parameter.name == "CHECKED":  # so that a point which the planner has moved stays moved
         places = (result.layers.get("places") for result in find_results(project, "geocode"))
         return next((layer.id() for layer in places if layer is not None), None)
-    return None
+    takes_result = parameter.kind is Kind.RESULT and parameter.required
+    if not takes_result and parameter.name not in _THE_DAY:
+        return None
+    schedule = current_result(project, utils.iface.activeLayer(), "schedule")
+    if schedule is None:
+        return None
+    if takes_result:
+        return str(schedule.run.folder)
+    earlier = schedule.run.inputs.get(parameter.name)
+    if not isinstance(earlier, str):
+        return None
+    is_there = project.mapLayer(earlier) or Path(earlier.split("|")[0]).exists()
+    return earlier if is_there or parameter.kind is Kind.DATE else None

@@ -55,7 +55,7 @@ def add_town_names(project: QgsProject, path: Path) -> QgsVectorLayer:
     path.write_text(json.dumps({"type": "FeatureCollection", "features": towns}), "utf-8")
     layer = QgsVectorLayer(str(path), "Towns", "ogr")
     layer.setRenderer(QgsNullSymbolRenderer())
-    label(layer, 'upper("name")', "#56616d", 11, above=3)
+    label(layer, 'upper("name")', "#56616d", 11, place=3)
     return project.addMapLayer(layer)
 
 

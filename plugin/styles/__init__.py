@@ -11,13 +11,14 @@ from ..compat import TIMES_FROM_TWO_FIELDS
 from . import places, schedule, studies
 from .tips import add_map_tip
 
-# By table name, or by "algorithm.table" where one name means different things.
+# By table name.
 _STYLES: dict[str, Callable[[QgsVectorLayer], None]] = {
     "routes": schedule.routes,
     "visits": schedule.visits,
     "legs": schedule.legs,
     "transfers": schedule.transfers,
     "unserved": schedule.unserved,
+    "left_out": schedule.unserved,
     "changes": schedule.changes,
     "faults": schedule.faults,
     "stops": places.stops,
@@ -30,13 +31,12 @@ _STYLES: dict[str, Callable[[QgsVectorLayer], None]] = {
     "zones": studies.zones,
 }
 _LONGEST_LEGEND = 16
-_BELOW_POINTS = ("line", "polygon", None)
 
 
-def style_layer(layer: QgsVectorLayer, algorithm: str, table: Table) -> None:
+def style_layer(layer: QgsVectorLayer, table: Table) -> None:
     if not layer.isSpatial():
         return
-    if style := _STYLES.get(f"{algorithm}.{table.name}") or _STYLES.get(table.name):
+    if style := _STYLES.get(table.name):
         style(layer)
     add_map_tip(layer, table)
     _set_times(layer)
@@ -44,10 +44,10 @@ def style_layer(layer: QgsVectorLayer, algorithm: str, table: Table) -> None:
 
 
 def stacking_order(tables: Collection[Table]) -> list[Table]:
-    """From the top down: points, lines, areas. Later tables of points mark the exceptions."""
-    points = [table for table in tables if table.geometry == "point"]
-    rest = [table for table in tables if table.geometry != "point"]
-    return points[::-1] + sorted(rest, key=lambda table: _BELOW_POINTS.index(table.geometry))
+    """From the top down: points over lines over areas, and a later table over an earlier."""
+    drawn = [table for table in tables if table.geometry][::-1]
+    drawn.sort(key=lambda table: ("point", "line", "polygon").index(table.geometry or ""))
+    return drawn + [table for table in tables if not table.geometry]
 
 
 def has_useful_legend(layer: QgsVectorLayer, table: Table) -> bool:

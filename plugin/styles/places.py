@@ -30,13 +30,13 @@ _MAIN_ROADS = "\"highway\" IN ('motorway', 'trunk', 'primary', 'secondary')"
 def streets(layer: QgsVectorLayer) -> None:
     main = Rule("Main road", _MAIN_ROADS, line("#c9ced4", 0.7))
     draw_by_rule(layer, [Rule("Street", "ELSE", line("#d9dde2", 0.25)), main])
-    label(layer, '"name"', "#66717d", 7, above=0, nearer_than=12_000)
+    label(layer, '"name"', "#66717d", 7, place="along", nearer_than=12_000)
 
 
 def stops(layer: QgsVectorLayer) -> None:
     draw_all(layer, marker("circle", WHITE, 1.7, INK, outline_width=0.3))
     label(
-        layer, _first_column(layer, "stop_name", "stop_id"), points=7, above=3, nearer_than=15_000
+        layer, _first_column(layer, "stop_name", "stop_id"), points=7, place=3, nearer_than=15_000
     )
 
 
@@ -67,7 +67,9 @@ def geocoded(layer: QgsVectorLayer) -> None:
     ]
     draw_by_value(layer, "status", kinds)
     draw_in_order(layer, "\"status\" <> 'matched'")
-    label(layer, 'if("status" = \'matched\' OR "checked" = \'yes\', NULL, "address")')
+    needs_look = "\"status\" <> 'matched' AND \"checked\" IS NOT 'yes'"
+    has_room = "\"status\" <> 'approximate' OR @map_scale < 20000"
+    label(layer, f'if({needs_look} AND ({has_room}), "address", NULL)', place="left")
     tick = QgsEditorWidgetSetup("CheckBox", {"CheckedState": "yes", "UncheckedState": ""})
     layer.setEditorWidgetSetup(layer.fields().indexOf("checked"), tick)
 

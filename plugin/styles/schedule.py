@@ -32,7 +32,8 @@ from .symbols import (
 
 _Property = QgsSymbolLayer.Property
 _AT_DEPOT = "\"kind\" IN ('start', 'end')"
-_LANES, _LANE_MM = 4, 0.28  # vans on one street are drawn side by side, on their right
+_BUS_MM = 1.1
+_LANES, _LANE_MM = 4, 0.22  # vans on one street run side by side, to the right of any bus
 
 
 def van_colours(layer: QgsVectorLayer) -> dict[str, str]:
@@ -42,7 +43,7 @@ def van_colours(layer: QgsVectorLayer) -> dict[str, str]:
 
 def routes(layer: QgsVectorLayer) -> None:
     vans = [
-        (van, titled("Van", van), _route(colour, _LANE_MM * (index % _LANES + 1.7)))
+        (van, titled("Van", van), _route(colour, _BUS_MM / 2 + _LANE_MM * (index % _LANES + 0.5)))
         for index, (van, colour) in enumerate(van_colours(layer).items())
     ]
     # No van has this id: the entry is there to explain the dashes in the legend.
@@ -91,7 +92,7 @@ def _visit(colour: str) -> QgsMarkerSymbol:
 
 def legs(layer: QgsVectorLayer) -> None:
     """The routes already show where the vans go, so van legs start switched off."""
-    bus = stacked(line(INK, 1.4), line(WHITE, 0.35))
+    bus = stacked(line(INK, _BUS_MM), line(WHITE, 0.3))
     rules = [
         Rule("By bus", "\"mode\" = 'bus'", bus),
         Rule("On foot", "\"mode\" = 'walk'", line(INK, 0.5, line_style="dot")),
@@ -110,7 +111,7 @@ def transfers(layer: QgsVectorLayer) -> None:
     )
     kinds = [("to_bus", "Van to bus", to_bus), ("from_bus", "Bus to van", from_bus)]
     draw_by_value(layer, "kind", kinds)
-    label(layer, '"stop_name"', above=4.5, nearer_than=40_000)
+    label(layer, '"stop_name"', place=4.5, nearer_than=40_000)
 
 
 def unserved(layer: QgsVectorLayer) -> None:

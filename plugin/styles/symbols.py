@@ -23,7 +23,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
-from ..compat import LABEL_ALONG_LINE, LABEL_AT_POINT
+from ..compat import LABEL_ALONG_LINE, LABEL_AT_POINT, LABEL_TO_THE_LEFT
 
 INK, GREY, WHITE = "#1d2733", "#7b8794", "#ffffff"
 RED, AMBER, GREEN, PURPLE, BLUE = "#d7191c", "#f5a300", "#1a9850", "#8e44ad", "#0072b2"
@@ -129,15 +129,21 @@ def label(
     expression: str,
     colour: str = INK,
     points: float = 8,
-    above: float = 4.0,
+    place: str | float = 4.0,
     nearer_than: int | None = None,
 ) -> None:
-    """A point's label has one fixed place, so that rows at the same spot show it only once."""
+    """`place` is "along" a line, "left" of a point, or how far above a point.
+
+    A point's label has that one place, so that rows at the same spot show it only once.
+    """
     settings = QgsPalLayerSettings()
     settings.fieldName, settings.isExpression = expression, True
     settings.setFormat(text_format(colour, points))
-    settings.placement = LABEL_AT_POINT if above else LABEL_ALONG_LINE
-    settings.yOffset = -above
+    settings.placement = LABEL_ALONG_LINE if place == "along" else LABEL_AT_POINT
+    if place == "left":
+        settings.quadOffset, settings.xOffset = LABEL_TO_THE_LEFT, -2.5
+    elif not isinstance(place, str):
+        settings.yOffset = -place
     if nearer_than:
         settings.scaleVisibility, settings.minimumScale = True, nearer_than
     layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))

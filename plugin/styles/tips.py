@@ -8,12 +8,15 @@ from qgis.core import QgsExpression, QgsVectorLayer
 
 from ...solver.tables import Table
 
-_MOST_ROWS = 12
+_MOST_ROWS = 16
+_FOR_PROGRAMS = ("_s", "_lon", "_lat", "colour")  # the ends of columns that a reader can spare
 
 
 def add_map_tip(layer: QgsVectorLayer, table: Table) -> None:
     """List the row's filled cells. Only the table's own columns are named in the expression."""
-    names = [c.name for c in table.columns if c.type != "datetime"]
+    names = [
+        c.name for c in table.columns if c.type != "datetime" and not c.name.endswith(_FOR_PROGRAMS)
+    ]
     names = [name for name in names if name in layer.fields().names()][:_MOST_ROWS]
     if not names:
         return

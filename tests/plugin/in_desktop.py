@@ -1,4 +1,5 @@
-"""Run by the QGIS desktop: a planner schedules the sample twice, then cancels a third run.
+"""Run by the QGIS desktop: a planner schedules the sample twice, cancels a third run, and
+unloads the plugin during a fourth.
 
 What it sees goes to seen.json, and its pictures beside that, in the folder DESKTOP_FOLDER.
 """
@@ -6,6 +7,7 @@ What it sees goes to seen.json, and its pictures beside that, in the folder DESK
 import itertools
 import json
 import os
+import sys
 import time
 import traceback
 from pathlib import Path
@@ -24,8 +26,12 @@ from qgis.PyQt.QtWidgets import (
 )
 
 FOLDER = Path(os.environ["DESKTOP_FOLDER"])
+GIVE_UP_AT = time.monotonic() + 300
 window = utils.iface.mainWindow()
-seen = {"runs": []}
+seen = {"runs": [], "exceptions": []}
+sys.excepthook = lambda *error: seen["exceptions"].append(
+    "".join(traceback.format_exception(*error))
+)
 
 
 def click(text):
@@ -103,7 +109,10 @@ def planner():
     groups = QgsProject.instance().layerTreeRoot().children()
     seen["groups"] = {group.name(): [n.name() for n in group.children()] for group in groups}
     seen["shown"] = [group.isVisible() for group in groups]
-    seen["buttons"] = [b.text() for b in utils.iface.messageBar().findChildren(QPushButton)]
+    bar = utils.iface.messageBar()
+    while getattr(bar.currentItem(), "title", str)() != "RideRelay":
+        yield
+    seen["buttons"] = [button.text() for button in bar.currentItem().findChildren(QPushButton)]
     for dock in window.findChildren(QDockWidget):
         dock.setVisible(dock.objectName() == "Layers")
     yield from drawn()
@@ -111,11 +120,28 @@ def planner():
     dialog.setParameters({"SECONDS": 600})
     yield from run(dialog, cancel_at="Best cost")
     dialog.close()
+    click("Schedule trips…")
+    yield
+    values = open_dialog().createProcessingParameters()
+    layers = (
+        QgsProject.instance().mapLayer(values[n]) for n in ("REQUESTS", "VEHICLES", "STREETS")
+    )
+    seen["next"] = [*(layer.name() for layer in layers), values["DATE"].toString("yyyy-MM-dd")]
+    open_dialog().close()
     click("Export a schedule…")
     yield
     seen["export"] = open_dialog().createProcessingParameters()["SCHEDULE"]
     open_dialog().grab().save(str(FOLDER / "export.png"))
+    open_dialog().close()
+    click("Schedule trips…")
+    yield
+    open_dialog().setParameters({"SECONDS": 600})
+    open_dialog().runButton().click()
+    yield
+    seen["tasks"] = QgsApplication.taskManager().countActiveTasks()
     utils.unloadPlugin("riderelay")
+    while QgsApplication.taskManager().countActiveTasks():
+        yield
     yield
     seen["unloaded"] = traces()
     utils.loadPlugin("riderelay")
@@ -125,6 +151,8 @@ def planner():
 
 def advance(steps):
     try:
+        if time.monotonic() > GIVE_UP_AT:
+            steps.throw(TimeoutError)  # the traceback tells what it was waiting for
         next(steps)
     except Exception as stop:
         seen["error"] = None if isinstance(stop, StopIteration) else traceback.format_exc()

@@ -11,8 +11,6 @@ import pytest
 from qgis.core import QgsProcessingException, QgsProcessingFeedback
 from qgis_runs import SAMPLE_DAY, run
 
-from riderelay.plugin import child
-
 LONG_DAY = {**SAMPLE_DAY, "ITERATIONS": None, "SECONDS": 600}
 
 
@@ -21,13 +19,12 @@ class Watcher(QgsProcessingFeedback):
 
     def __init__(self, act):
         super().__init__()
-        self.act, self.process = act, None
+        self.act, self.pid = act, None
 
     def setProgressText(self, text):
-        if "Best cost" in text and self.process is None:
-            (running,) = child._running
-            self.process = running._process
-            self.act(self.process)
+        if "Best cost" in text and self.pid is None:
+            self.pid = int(Path("/proc/thread-self/children").read_text().split()[-1])
+            self.act(self)
 
 
 def is_alive(pid):
@@ -37,17 +34,17 @@ def is_alive(pid):
         return False
 
 
-def freeze_and_cancel(process):
-    process.send_signal(signal.SIGSTOP)
-    child.cancel_all()
+def freeze_and_cancel(watcher):
+    os.kill(watcher.pid, signal.SIGSTOP)
+    watcher.cancel()
 
 
 @pytest.mark.parametrize(
     ("act", "message"),
     [
         (freeze_and_cancel, "Cancelled"),
-        (lambda process: process.kill(), "ran out of memory"),
-        (lambda process: process.send_signal(signal.SIGBUS), "stopped unexpectedly"),
+        (lambda watcher: os.kill(watcher.pid, signal.SIGKILL), "ran out of memory"),
+        (lambda watcher: os.kill(watcher.pid, signal.SIGUSR1), "stopped unexpectedly"),
     ],
     ids=["cancelled while it cannot answer", "killed", "crashed"],
 )
@@ -56,7 +53,7 @@ def test_a_run_that_is_cut_short_says_why_and_spares_earlier_files(project, tmp_
     watcher = Watcher(act)
     with pytest.raises(QgsProcessingException, match=message):
         run("schedule", watcher, **LONG_DAY, LEGS=f"{tmp_path}/legs.csv", OUT=f"{tmp_path}/out")
-    assert not is_alive(watcher.process.pid)
+    assert not is_alive(watcher.pid)
     assert {file.name: file.read_text() for file in tmp_path.iterdir()} == {"legs.csv": "earlier"}
 
 
@@ -75,7 +72,7 @@ from riderelay.plugin import child
 class Crasher(QgsProcessingFeedback):
     def setProgressText(self, text):
         if "Best cost" in text:
-            print(next(iter(child._running))._process.pid, flush=True)
+            print(open("/proc/thread-self/children").read().split()[-1], flush=True)
             os.kill(os.getpid(), signal.SIGKILL)
 
 child.run_solver(os.environ["RIDERELAY_PYTHON"], sys.argv[1:], Crasher())

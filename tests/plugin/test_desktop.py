@@ -46,6 +46,7 @@ def seen(tmp_path_factory):
             raise
     seen = json.loads((folder / "seen.json").read_text())
     assert seen["error"] is None
+    assert not seen["exceptions"]
     return {**seen, "kept": list((profile / "riderelay" / "results").iterdir())}
 
 
@@ -59,7 +60,7 @@ def test_it_runs_twice_running_and_the_window_follows_its_progress(seen):
 def test_each_run_has_a_group_and_offers_its_report(seen):
     second, first, sample = seen["groups"]
     assert (second, sample) == (f"{first} (2)", "RideRelay sample")
-    layers = ["Unserved requests", "Transfers", "Van visits", "Van routes", "Rider legs"]
+    layers = ["Unserved requests", "Transfers", "Van visits", "Rider legs", "Van routes"]
     assert seen["groups"][first] == seen["groups"][second] == layers
     assert seen["shown"] == [True, False, True]
     assert "Open the report" in seen["buttons"]
@@ -69,12 +70,17 @@ def test_export_starts_from_the_newest_schedule(seen):
     assert Path(seen["export"]) == max(seen["kept"])
 
 
+def test_the_next_dialog_starts_from_the_same_day(seen):
+    assert seen["next"] == ["Sample requests", "Sample vehicles", "Sample streets", "2026-06-10"]
+
+
 def test_a_cancelled_run_leaves_no_folder(seen):
     assert not seen["runs"][2]["succeeded"]
     assert len(seen["kept"]) == 2
 
 
-def test_unloading_leaves_nothing_behind(seen):
+def test_unloading_during_a_run_leaves_nothing_behind(seen):
+    assert seen["tasks"] == 1
     assert seen["started"]["actions"] == 1
     assert seen["unloaded"] == {"widgets": [], "actions": 0, "provider": False, "messages": 0}
     assert seen["reloaded"] == seen["started"]

@@ -50,7 +50,7 @@ def test_a_saved_project_reopens_whole_even_when_moved(project, tmp_path):
     run_and_open("schedule", **SAMPLE_DAY)
     (before,) = find_results(project)
     counts = {table: layer.featureCount() for table, layer in before.layers.items()}
-    assert list(counts) == ["unserved", "transfers", "visits", "routes", "legs"]
+    assert list(counts) == ["unserved", "transfers", "visits", "legs", "routes"]
     assert all(counts.values())
     assert project.write()
     project.clear()
@@ -116,8 +116,10 @@ def test_the_temporal_controller_shows_the_moves_of_the_hour(layers):
     assert {f.id() for f in shown} == {f.id() for f in within} != set()
 
 
-def test_the_active_layer_picks_the_result(project, layers, sample_result):
+def test_the_active_layer_picks_among_the_results_on_show(project, layers, sample_result):
     load_result(project, run_in(sample_result))
+    assert current_result(project, layers["legs"]).run.folder == sample_result
+    project.layerTreeRoot().children()[1].setItemVisibilityChecked(True)
     assert current_result(project, None).run.folder == sample_result
     assert current_result(project, layers["legs"]).layers == layers
     assert current_result(project, None, "geocode") is None

@@ -10,6 +10,11 @@ import pytest
 from qgis.core import (
     QgsProcessingContext,
     QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProcessingModelAlgorithm,
+    QgsProcessingModelChildAlgorithm,
+    QgsProcessingModelChildParameterSource,
+    QgsProcessingModelOutput,
     QgsProcessingParameterDefinition,
     QgsVectorLayer,
 )
@@ -120,10 +125,31 @@ def test_several_feeds_are_read_together(project, tmp_path):
     assert trips(GTFS=feeds[:2], GTFS_MORE=feeds[2:]) == 3 * trips(GTFS=feeds[0]) > 0
 
 
-def test_export_gives_its_files(project, sample_result, tmp_path):
-    results = run("export", SCHEDULE=str(sample_result), SHAPEFILES=str(tmp_path / "shapes"))
-    routes = QgsVectorLayer(f"{results['SHAPEFILES']}/routes.shp")
-    assert routes.featureCount() == len(rows(sample_result / "routes.csv"))
+def test_a_model_chains_a_sink_to_a_source(project, tmp_path):
+    model = QgsProcessingModelAlgorithm()
+    source = QgsProcessingModelChildParameterSource
+    feed = {name: [source.fromStaticValue(SAMPLE_DAY[name])] for name in ("GTFS", "DATE")}
+    points = {
+        "STOPS": [source.fromChildOutput("loadgtfs", "STOPS")],
+        "LINES": [source.fromChildOutput("loadgtfs", "LINES")],
+        "HEADWAY": [source.fromStaticValue(30)],
+    }
+    for name, sources in (("loadgtfs", feed), ("snapstops", points)):
+        step = QgsProcessingModelChildAlgorithm(f"riderelay:{name}")
+        step.setChildId(name)
+        for parameter, given in sources.items():
+            step.addParameterSources(parameter, given)
+        model.addChildAlgorithm(step)
+    output = QgsProcessingModelOutput("snapped")
+    output.setChildId("snapstops")
+    output.setChildOutputName("STOPS_OUT")
+    model.childAlgorithm("snapstops").setModelOutputs({"snapped": output})
+    model.updateDestinationParameters()
+    (name,) = (definition.name() for definition in model.destinationParameterDefinitions())
+    parameters = {name: str(tmp_path / "snapped.csv")}
+    feedback = QgsProcessingFeedback()
+    assert model.run(parameters, QgsProcessingContext(), feedback)[1], feedback.textLog()
+    assert len({stop["line"] for stop in rows(tmp_path / "snapped.csv")}) > 1
 
 
 HEADER = "id,from_lon,from_lat,to_lon,to_lat,pickup_time\n"

@@ -171,6 +171,16 @@ def test_only_the_selection_is_scheduled_and_its_copy_is_removed(
     assert not list(scratch.iterdir())
 
 
+def test_a_filtered_sheet_keeps_the_headings_under_its_title(project, trips_file, tmp_path):
+    trips_file.write_text(f"Monday's trips,,,,,\n{TRIPS}")
+    layer = project.addMapLayer(QgsVectorLayer(str(trips_file), "Trips", "ogr"))
+    first = layer.fields().names()[0]
+    assert layer.setSubsetString(f"\"{first}\" LIKE '0%'")
+    assert layer.featureCount() == 2
+    run("schedule", **{**SAMPLE_DAY, "REQUESTS": layer}, LEGS=str(tmp_path / "legs.csv"))
+    assert {leg["request"] for leg in rows(tmp_path / "legs.csv")} == {"007", "010"}
+
+
 def in_crs(project, wkt, crs):
     shape = QgsGeometry.fromWkt(wkt)
     crss = (QgsCoordinateReferenceSystem(code) for code in ("EPSG:4326", crs))

@@ -1,0 +1,155 @@
+"""A GeoPackage copy of the rows that the planner sees in a layer."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateTransformContext,
+    QgsFeature,
+    QgsFeatureRequest,
+    QgsField,
+    QgsFields,
+    QgsProcessingFeatureSource,
+    QgsProcessingFeedback,
+    QgsVectorFileWriter,
+    QgsVectorLayer,
+    QgsVectorLayerFeatureSource,
+)
+from qgis.PyQt.QtCore import QDate, QDateTime, QTime, QUrl, QUrlQuery
+
+from ...solver.errors import CancelledError, OutputError
+from ..compat import text_field
+
+_TIME_FORMATS = {QDate: "yyyy-MM-dd", QTime: "HH:mm:ss", QDateTime: "yyyy-MM-dd HH:mm:ss"}
+_TIME_TYPES = (14, 15, 16)  # Qt's numbers for those three, the same in every version
+_UNNAMED = re.compile(r"field_?\d+", re.IGNORECASE)
+_MOST_TITLE_ROWS = 20
+
+
+class LayerInput:
+    """Make it on the layer's own thread. It keeps nothing that `hand_over` could not use on any."""
+
+    def __init__(
+        self,
+        source: QgsProcessingFeatureSource,
+        layer: QgsVectorLayer,
+        reference: str | None,
+        is_selection: bool,
+    ) -> None:
+        self.reference = reference  # what names the same rows in a later run, if anything does
+        self._source = source
+        self._title = layer.name()
+        self._is_selection = is_selection
+        self._as_typed = _as_typed(layer)
+        self._headings = _row_of_headings(layer)
+        has_own_key = layer.fields().indexOf("fid") in layer.primaryKeyAttributes()
+        self._row_number = "fid" if has_own_key else None  # a GeoPackage's, not the planner's
+
+    def hand_over(self, copy: Path, feedback: QgsProcessingFeedback) -> str:
+        fields = self._fields()
+        names = self._source.fields().names()
+        columns = [(field.name(), field.isNumeric()) for field in fields]
+        typed = self._typed_cells()
+        writer = self._writer(copy, fields)
+        for feature in self._features():
+            if feedback.isCanceled():
+                raise CancelledError("Cancelled.")
+            row = QgsFeature(fields)
+            row.setGeometry(feature.geometry())
+            cells = {**dict(zip(names, feature.attributes())), **typed.get(feature.id(), {})}
+            row.setAttributes([_storable(cells[name], is_number) for name, is_number in columns])
+            if not writer.addFeature(row):
+                raise self._failure(writer)
+        if not writer.flushBuffer():
+            raise self._failure(writer)
+        del writer  # closes the file
+        return f"{copy}|title={self._title.replace('|', '/')}"
+
+    def _features(self) -> Iterable[QgsFeature]:
+        # A trip from a place to itself is an invalid line to QGIS, but the solver's to explain.
+        unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+        features = self._source.getFeatures(QgsFeatureRequest(), unchecked)
+        if self._is_selection:  # which comes in no fixed order; unsaved rows count down from -1
+            features = sorted(features, key=lambda feature: (feature.id() < 0, abs(feature.id())))
+        if self._headings is None:
+            return features
+        return [self._headings, *(f for f in features if not 0 <= f.id() <= self._headings.id())]
+
+    def _typed_cells(self) -> dict[int, dict[str, Any]]:
+        if self._as_typed is None:
+            return {}
+        features = self._as_typed.getFeatures(QgsFeatureRequest())
+        return {f.id(): dict(zip(f.fields().names(), f.attributes())) for f in features}
+
+    def _fields(self) -> QgsFields:
+        """Times go as text, which no time zone can shift. No width or precision may cut a cell."""
+        fields = QgsFields()
+        for field in self._source.fields():
+            is_text = self._as_typed is not None or _type_number(field) in _TIME_TYPES
+            name = field.name()
+            if name != self._row_number:
+                fields.append(text_field(name) if is_text else QgsField(name, field.type()))
+        return fields
+
+    def _writer(self, copy: Path, fields: QgsFields) -> QgsVectorFileWriter:
+        options = QgsVectorFileWriter.SaveVectorOptions()
+        options.driverName = "GPKG"
+        options.fileEncoding = "UTF-8"
+        # The usual names, fid and geom, may be columns of the planner's.
+        key = "fid" if fields.lookupField("fid") < 0 else "_row_"
+        options.layerOptions = [f"FID={key}", "GEOMETRY_NAME=_shape_", "SPATIAL_INDEX=NO"]
+        shape, crs = self._source.wkbType(), self._source.sourceCrs()
+        writer = QgsVectorFileWriter.create(
+            str(copy), fields, shape, crs, QgsCoordinateTransformContext(), options
+        )
+        if writer.hasError() != QgsVectorFileWriter.WriterError.NoError:
+            raise self._failure(writer)
+        return writer
+
+    def _failure(self, writer: QgsVectorFileWriter) -> OutputError:
+        return OutputError(
+            f"{self._title} could not be copied for the solver: {writer.errorMessage()}"
+        )
+
+
+def _row_of_headings(layer: QgsVectorLayer) -> QgsFeature | None:
+    """Under a title, or in a sheet of nothing but text, QGIS takes the headings for a trip.
+
+    A selection or filter leaves that row out, and the solver needs it.
+    """
+    names = layer.fields().names()
+    if layer.isSpatial() or sum(bool(_UNNAMED.fullmatch(name)) for name in names) <= len(names) / 2:
+        return None
+    whole = layer.clone()
+    whole.setSubsetString("")
+    top = whole.getFeatures(QgsFeatureRequest().setLimit(_MOST_TITLE_ROWS))
+    return max(top, key=lambda row: sum(map(bool, row.attributes())), default=None)
+
+
+def _as_typed(layer: QgsVectorLayer) -> QgsVectorLayerFeatureSource | None:
+    """A delimited text layer shows 007 as 7. Open its file again, without guessing at types."""
+    if layer.providerType() != "delimitedtext":
+        return None
+    url = QUrl.fromEncoded(layer.source().encode())
+    query = QUrlQuery(url)
+    for key in ("detectTypes", "field", "subset", "watchFile"):
+        query.removeAllQueryItems(key)
+    query.addQueryItem("detectTypes", "no")
+    url.setQuery(query)
+    twin = QgsVectorLayer(bytes(url.toEncoded()).decode(), layer.name(), "delimitedtext")
+    return QgsVectorLayerFeatureSource(twin) if twin.isValid() else None
+
+
+def _type_number(field: QgsField) -> int:
+    return int(getattr(field.type(), "value", field.type()))
+
+
+def _storable(cell: Any, is_number: bool) -> Any:
+    if is_number and isinstance(cell, str):  # an unsaved row's key reads "Autogenerate"
+        return None
+    time_format = _TIME_FORMATS.get(type(cell))
+    return cell if time_format is None else cell.toString(time_format) or None
