@@ -20,8 +20,9 @@ from ...inputs.table import read_table
 from ...parameters import Values
 from ...progress import Progress, Stage
 from ...source import Source
+from .contraction import ARC
 from .lines import join_lines, read_lines
-from .network import Moves, Network, prepare
+from .network import SEGMENT, Moves, Network, prepare
 from .size import check_bytes
 from .waiting import wait_for
 
@@ -87,7 +88,9 @@ def _reopen(path: Path) -> Network | None:
     try:
         with path.open("rb") as file, np.load(file, allow_pickle=False) as stored:
             points, segments, arcs, rank = (stored[name] for name in _ARRAYS)
-            network = Network(points, segments, arcs, rank, tuple(stored["notes"].tolist()))
+            notes = tuple(stored["notes"].tolist())
+            # The file forgets that records are aligned, and numba would compile for them again.
+            network = Network(points, segments.view(SEGMENT), arcs.view(ARC), rank, notes)
     except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
         return None
     with contextlib.suppress(OSError):

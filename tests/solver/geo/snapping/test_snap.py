@@ -78,6 +78,19 @@ def test_a_stop_may_name_its_lines():
     assert snap(named(A=STRAIGHT, B=STRAIGHT), stops)[1] == {"A": "b c", "B": "a b c"}
 
 
+def test_a_stop_may_have_a_row_for_each_line_but_only_one_place():
+    lines = named(A=STRAIGHT, B=STRAIGHT, C=STRAIGHT)
+    stops = point_layer(**THREE).iloc[[0, 0, 1, 2]].assign(line=["A", "B", "B", "C"])
+    assert snap(lines, stops)[1] == {"A": "c", "B": "a c", "C": "b"}
+    with pytest.raises(InputError, match="'a' is on rows 1 and 3"):
+        snap(lines, point_layer(**THREE).assign(id=["a", "b", "a"]))
+
+
+def test_features_that_were_drawn_without_ids_are_numbered():
+    lines, stops = line_layer((STRAIGHT, {"id": None})), point_layer(**THREE).assign(id=None)
+    assert snap(lines, stops)[1] == {"1": "2 3 1"}
+
+
 @pytest.mark.parametrize("seed", range(6))
 @pytest.mark.parametrize("as_rows", [False, True])
 def test_parts_in_any_order_and_direction(seed, as_rows):

@@ -129,7 +129,9 @@ def test_a_crossing_in_a_connected_layer_is_a_bridge():
 
 def test_any_crs_parts_heights_and_empty_rows():
     parts = shapely.MultiLineString([line((1, 0), (2, 0)), line((0, 0), (1, 0))])
-    streets = line_layer(shapely.force_3d(parts, 120), None).to_crs("EPSG:32632")
+    streets = line_layer(shapely.force_3d(parts, 120), (None, {"name": "Lost Lane"})).to_crs(
+        "EPSG:32632"
+    )
     points = point_layer(**ENDS).to_crs("EPSG:2263")
     output = api.run("distances", points=points, streets=streets)
     assert output["distances"]["km"][1] == pytest.approx(2, rel=1e-4)

@@ -9,6 +9,7 @@ from osm_files import osm_text
 
 from riderelay.solver import limits
 from riderelay.solver.errors import InputError
+from riderelay.solver.geo.streets import compile_kernels, search
 
 ENDS = {"a": (0, 0), "b": (2, 0)}
 DIRECT, ROUND = pytest.approx(2, rel=1e-4), pytest.approx(4, rel=1e-4)
@@ -157,3 +158,10 @@ def test_the_prepared_network_is_reused_until_the_file_changes(tmp_path, cache, 
 def test_a_cache_that_cannot_be_written_stops_nothing(tmp_path, cache):
     cache.write_text("a file, where the folder should be")
     assert distances(block(tmp_path), ENDS)[1]["ab"][0] == DIRECT
+
+
+def test_a_reopened_network_needs_no_kernel_that_setup_did_not_compile(tmp_path):
+    compile_kernels()
+    for _ in range(2):
+        distances(block(tmp_path), ENDS)
+    assert len(search.fill_rows.signatures) == len(search.climb.signatures) == 1

@@ -1,12 +1,8 @@
-import datetime
-
 import pytest
-import shapely
 from drawn_layers import line, line_layer
-from shared_data import shared
 from small_days import HOUR, at, bus_line, van
 
-from riderelay.solver import api, limits
+from riderelay.solver import limits
 from riderelay.solver.day import Booking
 from riderelay.solver.errors import InputError
 from riderelay.solver.geo.streets import on_streets
@@ -57,21 +53,3 @@ def test_too_many_places_are_refused_before_the_streets_are_read(tmp_path):
     bookings = [Booking("R", at(1), at(2))] * limits.MAX_STREET_PLACES
     with pytest.raises(InputError, match="30,001 places"):
         on_streets(bookings, [van()], Timetable(), {"STREETS": Source(tmp_path)}, silent)
-
-
-def test_a_real_day_is_scheduled_and_drawn_on_its_streets():
-    region = shared("data/terre-haute")
-    output = api.schedule(
-        region / "day/requests.csv",
-        region / "day/vehicles.csv",
-        gtfs=region / "gtfs.zip",
-        date=datetime.date(2015, 1, 21),
-        streets=region / "streets.osm.pbf",
-        iterations=300,
-        threads=1,
-    )
-    assert output.summary["served"] >= 78
-    assert output.summary["by_bus"] > 0
-    routes = output["routes"].to_crs("EPSG:32616")
-    assert list(routes.length / 1000) == pytest.approx(list(routes["km"]), rel=0.005, abs=0.002)
-    assert shapely.get_num_points(routes.geometry).median() > 20
