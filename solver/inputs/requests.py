@@ -206,6 +206,3 @@ def _note_what_is_unused(fields: Fields) -> None:
                     f"'{heading}' marks {counted(len(ids), 'request')} as cancelled "
                     f"({listed(ids)}). They were kept: filter them out to leave them out."
                 )
-
-
-_read_trips = read_trips
