@@ -3,21 +3,19 @@
 from __future__ import annotations
 
 import importlib
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from ..day import Booking, Break, Point, Vehicle
 from ..errors import RideRelayError
 from ..geo.matrix import MatrixTravel
+from ..methods.warm_up import one_rider_day
 from ..parameters import Values
-from ..problem import Problem, make_problem
+from ..problem import Problem
 from ..progress import Progress, Stage
 from ..result import Result
-from ..settings import METHODS, Settings
-from ..transit.timetable import CALL, Stop, Timetable, Trip
+from ..settings import METHODS
 
 # Of each library, the part that holds compiled code, or does slow work on its first import.
 LIBRARIES = (
@@ -25,7 +23,6 @@ LIBRARIES = (
     *("numpy", "openpyxl", "osmium", "osmnx", "pandas", "pyogrio", "pyproj", "python_calamine"),
     *("rapidfuzz", "requests", "scipy.optimize", "scipy.spatial", "shapely"),
 )
-_HOUR = 3600.0
 
 
 def run(values: Values, progress: Progress) -> Result:
@@ -36,7 +33,7 @@ def run(values: Values, progress: Progress) -> Result:
     from ..outputs.schedule_result import schedule_result
     from ..solve import solve
 
-    on_sphere = _tiny_day()
+    on_sphere = one_rider_day()
     for number, method in enumerate(METHODS):
         progress(0.1 + 0.7 * number / len(METHODS), f"Compiling '{method}' for this computer")
         for day in (on_sphere, _on_matrices(on_sphere)):
@@ -58,29 +55,6 @@ def import_libraries(names: Sequence[str], progress: Progress) -> None:
             raise RideRelayError(
                 f"The library {name} cannot be loaded ({error}). Install the solver again."
             ) from error
-
-
-def _tiny_day() -> Problem:
-    """Two long trips beside a bus line and a short one, with a van at each end."""
-    west, east = Point(10.0, 0.0), Point(10.2, 0.0)
-    near_west, near_east = Point(10.0, 0.01), Point(10.2, 0.01)
-    calls = [(0, s, t * _HOUR, t * _HOUR, math.nan, True, True) for s, t in enumerate((8.25, 8.75))]
-    timetable = Timetable(
-        (Stop("W", "West", west), Stop("E", "East", east)),
-        (Trip("T", "1", range(2)),),
-        np.array(calls, dtype=CALL),
-    )
-    bookings = [
-        Booking("A", near_west, near_east, 8 * _HOUR),
-        Booking("B", west, near_east, None, 9.25 * _HOUR),
-        Booking("C", near_west, west, 10 * _HOUR),
-    ]
-    lunch = Break(1800.0, 11 * _HOUR, 12 * _HOUR)
-    vans = [
-        Vehicle("1", west, 6 * _HOUR, 18 * _HOUR, 4, 1, 9 * _HOUR, lunch),
-        Vehicle("2", east, 6 * _HOUR, 18 * _HOUR, 4, 1),
-    ]
-    return make_problem(bookings, vans, timetable, Settings(iterations=200, threads=2))
 
 
 def _on_matrices(problem: Problem) -> Problem:
