@@ -41,7 +41,7 @@ _REMEDIES = {
 class CommandAlgorithm(DescribedAlgorithm):
     def initAlgorithm(self, config: Any = None) -> None:
         for parameter in self.spec.parameters:
-            suggested = suggestion(parameter)
+            suggested = suggestion(self.spec.name, parameter)
             if parameter.name == "CHECKED":  # of no interest until there are places to check
                 parameter = replace(parameter, advanced=not suggested)
             for definition in input_definitions(parameter):

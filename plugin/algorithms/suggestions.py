@@ -15,8 +15,10 @@ from .base import is_desktop_thread
 _THE_DAY = ("REQUESTS", "VEHICLES", "GTFS", "DATE", "ADDRESSES", "STREETS")
 
 
-def suggestion(parameter: Parameter) -> str | bool | None:
+def suggestion(algorithm: str, parameter: Parameter) -> str | bool | None:
     if not is_desktop_thread():
+        return None
+    if (algorithm, parameter.name) == ("compare", "DATE"):  # there, empty means every date
         return None
     if parameter.name == "BASELINE":  # a planner should always see both sides
         return True

@@ -37,7 +37,9 @@ def seen(tmp_path_factory):
         *("qgis", "--nologo", "--noversioncheck", "--profiles-path", home),
         *("--code", Path(__file__).with_name("in_desktop.py")),
     ]
-    environment.update(DESKTOP_FOLDER=str(folder), TMPDIR=str(home))
+    # The profile lies outside this folder: QGIS flags any layer inside it as temporary.
+    scratch = tmp_path_factory.mktemp("scratch")
+    environment.update(DESKTOP_FOLDER=str(folder), TMPDIR=str(scratch))
     with subprocess.Popen(command, env=environment, cwd=home, start_new_session=True) as desktop:
         try:
             desktop.wait(400)
