@@ -19,3 +19,4 @@ MAX_EXACT_REQUESTS = 15  # for the `exact` method
 MAX_STUDY_DAYS = 400  # in one `compare`
 MAX_STUDY_RUNS = 2_000  # in one `sweep`
 MAX_TRADEOFF_WEIGHTS = 30  # each keeps two whole schedules
+MAX_REPLAY_DRAWS = 25_000_000  # in one `stress`: RUNS times the visits and bus trips, about 1 GB

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import datetime
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -73,6 +73,7 @@ class Problem:
     set_aside: tuple[Unserved, ...] = ()  # rows that never became requests
     notes: tuple[str, ...] = ()
     replan: Replan | None = None
+    sources: Mapping[str, Any] = field(default_factory=dict)  # its files, for the summary
 
     def origin_place(self, request: int) -> int:
         return 2 * request
