@@ -12,6 +12,7 @@ from .provider import RideRelayProvider
 if TYPE_CHECKING:
     from qgis.gui import QgisInterface
 
+    from .inspector.dock import Inspector
     from .menu import Menu
 
 
@@ -20,6 +21,7 @@ class RideRelayPlugin:
         self._iface = iface
         self._provider: RideRelayProvider | None = None
         self.menu: Menu | None = None
+        self.inspector: Inspector | None = None
 
     def initProcessing(self) -> None:
         child.unloaded.clear()
@@ -28,13 +30,20 @@ class RideRelayPlugin:
             QgsApplication.processingRegistry().addProvider(self._provider)
 
     def initGui(self) -> None:
-        from .menu import Menu  # qgis_process has no window, and need not load the widgets
+        # qgis_process has no window, and need not load the widgets.
+        from .inspector.dock import Inspector
+        from .menu import Menu
 
         self.initProcessing()
         self.menu = Menu(self._iface)
+        self.inspector = Inspector(self._iface, self.menu.open_dialog)
+        self.menu.add("inspector", "Inspect a schedule", self.inspector.open, on_toolbar=True)
 
     def unload(self) -> None:
         child.unloaded.set()
+        if self.inspector is not None:
+            self.inspector.remove()
+            self.inspector = None
         if self.menu is not None:
             self.menu.remove()
             self.menu = None

@@ -1,0 +1,1 @@
+"""The dock in which a planner inspects, plays back and replans a schedule."""

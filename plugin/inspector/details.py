@@ -1,0 +1,96 @@
+"""The chosen rider's journey or van's day, with what a planner may change about it."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from qgis.PyQt.QtCore import QEvent, pyqtSignal
+from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QTextBrowser, QWidget
+
+from ...solver.wording import titled
+from .day import Day, Rider, Van
+from .edits import PendingEdits
+from .look import across, colour, down
+from .words import day_html, rider_html, van_html
+
+
+class Details(QWidget):
+    edited = pyqtSignal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._day: Day | None = None
+        self._chosen: Van | Rider | None = None
+        self._edits = PendingEdits()
+        self._text = QTextBrowser(objectName="details", openLinks=False)
+        self._pin = QComboBox(objectName="pin", toolTip="The van that must carry this rider")
+        self._pin.setSizeAdjustPolicy(
+            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
+        )
+        self._pin.setMinimumContentsLength(7)
+        self._pin.activated.connect(self._pin_to)
+        self._door = self._box("door_to_door", "Door to door", "Keep this rider off the buses")
+        self._cancel = self._box("cancel", "Cancel trip", "Cancel this request")
+        self._withdraw = self._box(
+            "withdraw", "Take this van out", "It delivers those aboard, and takes nobody else"
+        )
+        controls = across(self._pin, self._door, self._cancel, self._withdraw, grows=self._pin)
+        self.setLayout(down(self._text, controls))
+
+    def show_choice(self, day: Day | None, chosen: Van | Rider | None, edits: PendingEdits) -> None:
+        self._day, self._chosen, self._edits = day, chosen, edits
+        self._write()
+        can_edit = day is not None and day.run.algorithm == "schedule"
+        for control in (self._pin, self._door, self._cancel):
+            control.setVisible(can_edit and isinstance(chosen, Rider) and bool(chosen.request))
+        self._withdraw.setVisible(can_edit and isinstance(chosen, Van))
+        if isinstance(chosen, Van):
+            _set(self._withdraw, chosen.id in edits.withdraw, chosen.row["status"] == "withdrawn")
+        elif day and isinstance(chosen, Rider) and chosen.request:
+            _set(self._door, chosen.id in edits.door_to_door, chosen.request["transfer"] == "no")
+            _set(self._cancel, chosen.id in edits.cancel, False)
+            self._offer_vans(day, edits.pin.get(chosen.id, chosen.request["pin_van"]))
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() in (QEvent.Type.PaletteChange, QEvent.Type.StyleChange):
+            self._write()
+
+    def _write(self) -> None:
+        day, chosen = self._day, self._chosen
+        if day is None:
+            self._text.clear()
+        elif isinstance(chosen, Rider):
+            self._text.setHtml(rider_html(chosen, day, colour("red", self._text).name()))
+        else:
+            self._text.setHtml(van_html(chosen, day) if chosen else day_html(day))
+
+    def _offer_vans(self, day: Day, pinned: str) -> None:
+        in_service = (van.id for van in day.vans.values() if van.row["status"] != "withdrawn")
+        self._pin.clear()
+        for van in dict.fromkeys(("", *in_service, pinned)):
+            self._pin.addItem(f"Pin to {titled('van', van)}" if van else "Any van", van)
+        self._pin.setCurrentIndex(self._pin.findData(pinned))
+
+    def _box(self, edit: str, text: str, tip: str) -> QCheckBox:
+        box = QCheckBox(text, objectName=edit, toolTip=tip)
+        box.clicked.connect(partial(self._tick, edit))
+        return box
+
+    def _tick(self, edit: str, is_on: bool) -> None:
+        if self._chosen:
+            ids = getattr(self._edits, edit)
+            (ids.add if is_on else ids.discard)(self._chosen.id)
+            self.edited.emit()
+
+    def _pin_to(self, index: int) -> None:
+        rider, van = self._chosen, self._pin.itemData(index)
+        if isinstance(rider, Rider) and rider.request:
+            self._edits.pin[rider.id] = van
+            if van == rider.request["pin_van"]:
+                del self._edits.pin[rider.id]
+            self.edited.emit()
+
+
+def _set(box: QCheckBox, is_pending: bool, is_in_force: bool) -> None:
+    box.setChecked(is_pending or is_in_force)
+    box.setEnabled(not is_in_force)

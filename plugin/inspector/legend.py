@@ -1,0 +1,36 @@
+"""A line of coloured keys."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from qgis.PyQt.QtCore import QEvent, QSize
+from qgis.PyQt.QtGui import QPainter
+from qgis.PyQt.QtWidgets import QLabel
+
+from .look import colour, ink
+
+
+class Legend(QLabel):  # a theme gives a label its text colour, but not a bare widget
+    def __init__(self, colours: Mapping[str, str]) -> None:
+        """`colours` has a colour's name for each key's text."""
+        super().__init__()
+        self._colours = colours
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(0, self.fontMetrics().height() + 4)
+
+    def sizeHint(self) -> QSize:
+        return QSize(sum(map(self._width, self._colours)), self.minimumSizeHint().height())
+
+    def _width(self, text: str) -> int:
+        return self.fontMetrics().horizontalAdvance(text) + 22
+
+    def paintEvent(self, event: QEvent) -> None:
+        x, middle = 4, self.height() // 2
+        with QPainter(self) as painter:
+            painter.setPen(ink(self))
+            for text, name in self._colours.items():
+                painter.fillRect(x, middle - 5, 10, 10, colour(name, self))
+                painter.drawText(x + 14, middle + self.fontMetrics().capHeight() // 2, text)
+                x += self._width(text)

@@ -1,0 +1,61 @@
+"""What the dock's parts share in appearance: colours for both themes, and text that stays text."""
+
+from __future__ import annotations
+
+from html import escape
+
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtGui import QColor, QPalette
+from qgis.PyQt.QtWidgets import QBoxLayout, QHBoxLayout, QLabel, QLayout, QVBoxLayout, QWidget
+
+# On a light background, and on a dark one.
+_COLOURS = {
+    "blue": ("#0072b2", "#4aa8e8"),
+    "grey": ("#8793a0", "#a3adb8"),
+    "orange": ("#e67e00", "#ffa733"),
+    "pale": ("#dde3e9", "#565d66"),
+    "green": ("#009e73", "#35c79a"),
+    "red": ("#c4161c", "#ff8a80"),
+}
+CHOSEN = "#e6007e"  # far from every colour that the map and the timeline give a meaning
+
+
+def colour(name: str, widget: QWidget) -> QColor:
+    return QColor(_COLOURS[name][ink(widget).lightness() > 128])
+
+
+def ink(widget: QWidget, opacity: float = 1.0) -> QColor:
+    text = QColor(widget.palette().color(QPalette.ColorRole.Text))
+    text.setAlphaF(opacity)
+    return text
+
+
+def plain_label(name: str, wraps: bool = True) -> QLabel:
+    """Qt would otherwise take a name such as `<b>` for markup."""
+    label = QLabel(objectName=name, wordWrap=wraps)
+    label.setTextFormat(Qt.TextFormat.PlainText)
+    label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    return label
+
+
+def plain_tip(text: str) -> str:
+    return "<qt>" + escape(text).replace("\n", "<br>") + "</qt>"
+
+
+def across(*parts: QWidget | QLayout, grows: QWidget | None = None) -> QBoxLayout:
+    return _filled(QHBoxLayout(), parts, grows)
+
+
+def down(*parts: QWidget | QLayout, grows: QWidget | None = None) -> QBoxLayout:
+    return _filled(QVBoxLayout(), parts, grows)
+
+
+def _filled(
+    box: QBoxLayout, parts: tuple[QWidget | QLayout, ...], grows: QWidget | None
+) -> QBoxLayout:
+    box.setContentsMargins(0, 0, 0, 0)
+    box.setSpacing(4)
+    for part in parts:
+        add = box.addLayout if isinstance(part, QLayout) else box.addWidget
+        add(part, int(part is grows))
+    return box

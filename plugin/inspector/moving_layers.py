@@ -1,0 +1,141 @@
+"""Layers that draw each van and bus where it is at the Temporal Controller's time.
+
+They are the result's own tables with a style of expressions. So nothing is written, they play in a
+reopened project even without the plugin, and they draw nothing while the controller is off.
+"""
+
+from __future__ import annotations
+
+from qgis.core import (
+    QgsExpression,
+    QgsGeometryGeneratorSymbolLayer,
+    QgsLayerTreeGroup,
+    QgsLineSymbol,
+    QgsMarkerSymbol,
+    QgsProject,
+    QgsSymbolLayer,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
+
+from ...solver.tables import LEGS, ROUTES, VISITS, Table
+from ..styles import style_layer
+from ..styles.symbols import GREY, INK, WHITE, Rule, computed, draw_by_rule, label, marker, stacked
+from .day import Day
+from .stored import Row, grouped, open_stored
+
+_MARK = "riderelay/playback"
+
+# The tables hold clock times, while the controller's time may be marked as UTC.
+_NOW = "to_datetime(format_date(@map_start_time, 'yyyy-MM-dd HH:mm:ss'))"
+_GONE_S = f'(epoch({_NOW}) - epoch("begins")) / 1000'
+_LASTS_S = '(epoch("ends") - epoch("begins")) / 1000'
+_IS_NOW = f"if(@map_start_time IS NULL, false, {_GONE_S} >= 0 AND {_GONE_S} < {_LASTS_S})"
+# Degrees of longitude are shrunk to their true width, or the speed would vary with the heading.
+_POSITION = (
+    "with_variable('width', cos(radians(y(start_point($geometry)))), "
+    "with_variable('line', affine_transform($geometry, 0, 0, 0, @width, 1), "
+    "if(length(@line) = 0, start_point($geometry), affine_transform("
+    f"line_interpolate_point(@line, length(@line) * ({_GONE_S}) / ({_LASTS_S})), "
+    "0, 0, 0, 1 / @width, 1))))"
+)
+
+
+def add_moving_layers(project: QgsProject, day: Day, group: QgsLayerTreeGroup) -> None:
+    """Put those that it lacks at the top of the result's group, and switch them all on."""
+    folder = next((node for node in group.findGroups() if node.customProperty(_MARK)), None)
+    if folder is None:
+        folder = group.insertGroup(0, "Playback")
+        folder.setCustomProperty(_MARK, "group")
+    there = {node.customProperty(_MARK) for node in folder.findLayers()}
+    for table, make in ((ROUTES, _driving), (VISITS, _standing), (LEGS, _buses)):
+        if table.name not in there:
+            node = folder.addLayer(project.addMapLayer(make(day), False))
+            node.setCustomProperty(_MARK, table.name)
+    folder.setExpanded(False)
+    folder.setItemVisibilityCheckedRecursive(True)
+    folder.setItemVisibilityCheckedParentRecursive(True)
+
+
+def _driving(day: Day) -> QgsVectorLayer:
+    layer = _timed(day, ROUTES, "Vans driving")
+    _draw_vans(layer, day, is_moving=True)
+    _label(layer, '"vehicle"', is_moving=True)
+    return layer
+
+
+def _standing(day: Day) -> QgsVectorLayer:
+    layer = _timed(day, VISITS, "Vans standing")
+    _draw_vans(layer, day, is_moving=False)
+    _label(layer, '"vehicle"', is_moving=False)
+    return layer
+
+
+def _buses(day: Day) -> QgsVectorLayer:
+    layer = _timed(day, LEGS, "Buses in use")
+    bus = stacked(marker("square", INK, 5.2, outline_width=0.4), marker("square", WHITE, 1.8))
+    hidden_s = ", ".join(f"'{fid}', {gone:.0f}" for fid, gone in _shared_seconds(day).items())
+    is_first = f"{_GONE_S} >= coalesce(map_get(map({hidden_s}), to_string($id)), 0)"
+    rule = f"if(\"mode\" = 'bus' AND {_IS_NOW}, {is_first}, false)"
+    draw_by_rule(layer, [Rule("Bus", rule, _on_the_way(bus))])
+    _label(layer, "concat('Bus ', \"route\")", is_moving=True)
+    return layer
+
+
+def _shared_seconds(day: Day) -> dict[int, float]:
+    """By leg: for how long its bus is already drawn by the leg of a rider who got on earlier."""
+    shared = {}
+    for legs in grouped(day.bus_legs, "trip_id").values():
+        legs.sort(key=lambda leg: (leg["depart_s"], -leg["arrive_s"]))
+        for number, leg in enumerate(legs):
+            ends = (other["arrive_s"] for other in legs[:number] if _may_share_bus(leg, other))
+            if (drawn_until := max(ends, default=leg["depart_s"])) > leg["depart_s"]:
+                shared[leg["fid"]] = drawn_until - leg["depart_s"]
+    return shared
+
+
+def _may_share_bus(leg: Row, other: Row) -> bool:
+    """The buses of a trip that runs by frequency have one id, but not the same time at a stop."""
+    calls = (("from_stop", "depart_s"), ("to_stop", "arrive_s"))
+    return all(leg[stop] != other[stop] or leg[time] == other[time] for stop, time in calls)
+
+
+def _timed(day: Day, table: Table, name: str) -> QgsVectorLayer:
+    layer = open_stored(day.run, table)
+    layer.setName(name)
+    style_layer(layer, table)  # for its times and its map tip
+    layer.setReadOnly(True)
+    layer.setFlags(layer.flags() & ~QgsVectorLayer.LayerFlag.Searchable)
+    return layer
+
+
+def _draw_vans(layer: QgsVectorLayer, day: Day, is_moving: bool) -> None:
+    pairs = (text for van in day.vans.values() if van.colour for text in (van.id, van.colour))
+    own = computed(f'map_get(map({", ".join(map(QgsExpression.quotedString, pairs))}), "vehicle")')
+    loaded = marker("circle", GREY, 5, INK, outline_width=0.4)
+    loaded.symbolLayer(0).setDataDefinedProperty(QgsSymbolLayer.Property.PropertyFillColor, own)
+    empty = stacked(loaded.clone(), marker("circle", WHITE, 2.2))
+    rules = [
+        Rule(name, f'{_IS_NOW} AND "aboard" {test}', _on_the_way(symbol) if is_moving else symbol)
+        for name, test, symbol in (("With riders", "> 0", loaded), ("Empty", "= 0", empty))
+    ]
+    draw_by_rule(layer, rules)
+
+
+def _on_the_way(symbol: QgsMarkerSymbol) -> QgsLineSymbol:
+    settings = {"geometryModifier": _POSITION, "SymbolType": "Marker"}
+    generator = QgsGeometryGeneratorSymbolLayer.create(settings)
+    generator.setSubSymbol(symbol)
+    line = QgsLineSymbol()
+    line.changeSymbolLayer(0, generator)
+    line.setClipFeaturesToExtent(False)
+    return line
+
+
+def _label(layer: QgsVectorLayer, expression: str, is_moving: bool) -> None:
+    label(layer, expression, points=9, place=4.8)
+    settings = layer.labeling().settings()
+    settings.displayAll = True
+    settings.geometryGenerator, settings.geometryGeneratorEnabled = _POSITION, is_moving
+    settings.geometryGeneratorType = QgsWkbTypes.GeometryType.PointGeometry
+    layer.labeling().setSettings(settings)

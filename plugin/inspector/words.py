@@ -1,0 +1,128 @@
+"""What the dock says of a day, a van and a rider. Whatever comes from a table is escaped here."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from html import escape
+
+from ...solver.inputs.clock import clock_text
+from ...solver.inputs.wording import counted
+from ...solver.wording import against_direct, journey_steps, minutes_text, short_clock, titled
+from .day import Activity, Day, Rider, Span, Van
+from .stored import Row, distance_text
+
+_VISITS = {"start": "Leave the depot", "end": "Back at the depot"}
+_VISITS |= {"pickup": "Pick up", "dropoff": "Drop off"}
+_STATUSES = {"idle": "Not needed", "added": "Added to the fleet", "withdrawn": "Taken out"}
+
+
+def clock(time: float) -> str:
+    return short_clock(clock_text(time))
+
+
+def status_text(van: Van) -> str:
+    return _STATUSES.get(van.row["status"], "")
+
+
+def span_text(van: Van, span: Span) -> str:
+    """Plain text, for a tip."""
+    doing = span.activity.value
+    if span.row and span.activity is Activity.BOARDING:
+        doing = _visit_text(span.row)
+    elif span.row and span.activity is Activity.LOADED:
+        doing += f", {span.row['aboard']} aboard"
+    return f"{titled('Van', van.id)}, {clock(span.begins)} to {clock(span.ends)}\n{doing}"
+
+
+def day_html(day: Day) -> str:
+    """Both sides of the bargain, where the run made the comparison."""
+    sides = [day.summary, *filter(None, [day.summary.get("vans_only")])]
+    lines = [
+        ("Served", *(f"{side['served']:,} of {side['requests']:,}" for side in sides)),
+        ("By bus", *(f"{side['by_bus']:,}" for side in sides)),
+        ("Vans", *(f"{side['vans']:,}" for side in sides)),
+        ("Van distance", *(distance_text(side["van_km"], day.summary) for side in sides)),
+        ("Rider hours", *(f"{side['rider_h']:,.1f}" for side in sides)),
+    ]
+    heads = [("", "This schedule", "Vans only")] if len(sides) > 1 else []
+    hint = "Choose a van or a rider, here or on the map."
+    return _heading("The day", day.summary.get("date")) + _table([*heads, *lines]) + _lines(hint)
+
+
+def van_html(van: Van, day: Day) -> str:
+    row = van.row
+    room = f"{counted(row['seats'], 'seat')}, {counted(row['chairs'], 'wheelchair place')}"
+    heading = _heading(titled("Van", van.id), status_text(van))
+    if not van.visits:
+        return heading + _lines(f"It stays at its depot. {room}.")
+    km, empty = (distance_text(row[name], day.summary) for name in ("km", "empty_km"))
+    events = [(visit["start"], _visit_text(visit)) for visit in van.visits]
+    events += [
+        (visit["break_from"], f"Break until {short_clock(visit['break_to'])}")
+        for visit in van.visits
+        if visit["break_from"]
+    ]
+    events.sort(key=lambda event: event[0])
+    work = f"{counted(row['requests'], 'request')}; {km}, {empty} of it empty. {room}."
+    return heading + _lines(work) + _table((short_clock(time), text) for time, text in events)
+
+
+def rider_html(rider: Rider, day: Day, alarm: str) -> str:
+    """`alarm` is the colour of bad news."""
+    html, request = _heading(rider.id, rider.name), rider.request
+    if rider.unserved:
+        reason = escape(rider.unserved["reason"].replace("_", " "))
+        html += f'<p style="color: {alarm}; margin: 3px 0"><b>Not served: {reason}</b></p>'
+        html += _lines(rider.unserved["detail"])
+    elif request:
+        steps = journey_steps(request, rider.legs, rider.transfers)
+        html += _table((s.time, s.brief + (f" ({s.wait})" if s.wait else "")) for s in steps)
+        html += _lines(_comparison(request, day))
+    if request:
+        html += _lines(_booking(request, with_ends=not rider.legs))
+    change = day.changes.get(rider.id)
+    return html + (_lines(f"In this replan: {change['detail']}") if change else "")
+
+
+def _comparison(request: Row, day: Day) -> str:
+    direct = distance_text(request["direct_km"] or 0, day.summary)
+    text = f"{against_direct(request)} of {direct}."
+    if request["base_min"] is not None:
+        text += f" With vans only: {minutes_text(request['base_min'])}."
+    return text
+
+
+def _booking(request: Row, with_ends: bool) -> str:
+    parts = [
+        with_ends and request["from_addr"] and f"from {request['from_addr']}",
+        with_ends and request["to_addr"] and f"to {request['to_addr']}",
+        request["pickup"] and f"pickup at {short_clock(request['pickup'])}",
+        request["dropoff"] and f"appointment at {short_clock(request['dropoff'])}",
+        request["seats"] and counted(request["seats"], "seat"),
+        request["chairs"] and counted(request["chairs"], "wheelchair"),
+        request["transfer"] == "no" and "no bus",
+        request["pin_van"] and f"pinned to {titled('van', request['pin_van'])}",
+    ]
+    return f"Booked: {'; '.join(filter(None, parts))}."
+
+
+def _visit_text(visit: Row) -> str:
+    place = visit["place"] and f"at {visit['place']}"
+    name = visit["name"] and f"({visit['name']})"
+    return " ".join(filter(None, (_VISITS[visit["kind"]], visit["request"], name, place)))
+
+
+def _heading(title: str, aside: str | None) -> str:
+    return f'<p style="margin: 0"><b>{escape(title)}</b> &nbsp;{escape(aside or "")}</p>'
+
+
+def _lines(text: str) -> str:
+    return f'<p style="margin: 3px 0">{escape(text)}</p>'
+
+
+def _table(rows: Iterable[tuple[str, ...]]) -> str:
+    def line(first: str, *rest: str) -> str:
+        cells = "".join(f'<td style="padding-left: 10px">{escape(cell)}</td>' for cell in rest)
+        return f'<tr><td style="white-space: nowrap"><b>{escape(first)}</b></td>{cells}</tr>'
+
+    return f'<table style="margin-top: 3px">{"".join(line(*row) for row in rows)}</table>'

@@ -1,0 +1,216 @@
+"""Choosing vans and riders, on the result that the first format wrote."""
+
+import json
+import shutil
+
+import pytest
+from inspecting import LEFT, at, settle, stored_day
+from qgis.gui import QgsRubberBand
+from qgis.PyQt.QtCore import QPoint, Qt
+from qgis.PyQt.QtGui import QColor, QPalette
+from qgis.PyQt.QtTest import QTest
+
+from riderelay.plugin.inspector.day import Activity
+from riderelay.plugin.inspector.look import colour
+from riderelay.plugin.inspector.timeline import COLOURS
+from riderelay.plugin.results import open_table
+
+BREAK = [("break_from", "08:20:00"), ("break_to", "08:35:00")]
+
+
+def bands(planner):
+    return [item for item in planner.canvas.scene().items() if isinstance(item, QgsRubberBand)]
+
+
+def test_an_empty_project_says_what_to_do(planner):
+    assert "Run 'Schedule trips'" in planner.text("headline")
+    assert not planner.part("play").isEnabled()
+
+
+def test_the_day_is_set_against_vans_only(stored):
+    assert "Van distance 34.0 km 52.0 km Rider hours 1.0 1.8" in stored.text()
+
+
+def test_a_journey_reads_plainly_beside_the_direct_ride(stored):
+    stored.click_rider("A")
+    assert stored.text().startswith(
+        "A Ann 08:07 van W from the door 08:15 route 1 at Stop 0 (wait 2 min) "
+        "08:35 van E at Stop 2 08:40 arrive 31 min, against 25 min for a direct ride of 25.0 km."
+    )
+
+
+def test_an_unserved_request_comes_first_and_says_what_to_change(stored):
+    assert stored.listed() == ["D", "A", "B", "C"]
+    stored.click_rider("D")
+    assert "Add a van with room, or split the booking." in stored.text()
+    assert stored.selected("unserved", "request") == ["D"]
+
+
+def test_a_chosen_rider_is_selected_highlighted_and_zoomed_to(stored):
+    stored.click_rider("A")
+    assert stored.selected("legs", "mode") == ["bus", "van", "van"]
+    assert stored.canvas.extent().contains(stored.on_map(10.2248, 0))
+    stored.click_rider("B")
+    assert stored.selected("legs", "request") == ["B"]
+    assert not stored.canvas.extent().contains(stored.on_map(10.2248, 0))
+    assert bands(stored)[0].asGeometry().distance(bands(stored)[1].asGeometry()) < 1
+    stored.click("unpick")
+    assert not bands(stored)
+    assert not stored.selected("legs", "request")
+
+
+def test_the_timeline_chooses_vans_and_at_a_boarding_the_rider(stored):
+    stored.click_timeline("W", "08:30")
+    assert stored.text().startswith("Van W 2 requests; 18.0 km, 11.0 km of it empty.")
+    assert stored.selected("routes", "vehicle") == ["W"] * 5
+    QTest.keyClick(stored.timeline, Qt.Key.Key_Down)
+    assert stored.text().startswith("Van E")
+    stored.click_timeline("W", "08:46")
+    assert stored.part("riders").currentIndex().data() == "B"
+
+
+def test_a_click_lands_on_the_same_thing_after_zooming(stored):
+    stored.click_rider("B")
+    stored.click("zoomIn")
+    stored.click("unpick")
+    assert stored.timeline.horizontalScrollBar().maximum() > 0
+    stored.click_timeline("W", "08:46")
+    assert stored.text().startswith("B ")
+
+
+@pytest.mark.parametrize(("paper", "text"), [("white", "black"), ("#303030", "#eeeeee")])
+def test_each_activity_is_drawn_and_stands_out_in_both_themes(planner, tmp_path, paper, text):
+    visits = open_table(stored_day(tmp_path / "day"), "visits")
+    cells = {visits.fields().indexOf(name): clock for name, clock in BREAK}
+    visits.dataProvider().changeAttributeValues({3: cells})
+    palette = QPalette(QColor(paper))
+    palette.setColor(QPalette.ColorRole.Base, QColor(paper))
+    palette.setColor(QPalette.ColorRole.Text, QColor(text))
+    planner.dock.setPalette(palette)
+    planner.open(tmp_path / "day")
+    picture = planner.timeline.viewport().grab().toImage()
+    doings = {
+        "08:08:00": Activity.BOARDING,
+        "08:17:00": Activity.WAITING,
+        "08:27:00": Activity.BREAK,
+        "08:41:00": Activity.WAITING,
+        "08:49:00": Activity.LOADED,
+        "08:58:00": Activity.EMPTY,
+    }
+    for clock, activity in doings.items():
+        drawn = picture.pixelColor(planner.timeline.point_of(0, at(clock)))
+        assert drawn == colour(COLOURS[activity], planner.timeline), clock
+        assert abs(drawn.lightness() - QColor(paper).lightness()) > 20
+
+
+def test_riders_are_searched_filtered_and_sorted(stored):
+    stored.type("search", "ann stop")
+    assert (stored.listed(), stored.text("count")) == (["A"], "1 of 4")
+    QTest.keyClick(stored.part("search"), Qt.Key.Key_Return)
+    assert stored.text().startswith("A Ann")
+    stored.type("search", "")
+    stored.pick("kind", "By bus")
+    assert stored.listed() == ["A", "C"]
+    header = stored.part("riders").header()
+    QTest.mouseClick(header.viewport(), LEFT, pos=QPoint(header.sectionPosition(3) + 12, 8))
+    assert stored.listed() == ["C", "A"]  # 26 minutes, then 31
+
+
+def test_a_selection_on_the_map_reaches_the_dock_and_leaves_the_view(stored):
+    stored.type("search", "ann")
+    view = stored.canvas.extent()
+    stored.layer("legs").selectByExpression("\"request\" = 'C'")
+    assert stored.part("riders").currentIndex().data() == "C"
+    stored.layer("routes").selectByExpression('"vehicle" = \'E\' AND "seq" = 1')
+    assert stored.text().startswith("Van E")
+    assert (stored.canvas.extent(), stored.selected("routes", "seq")) == (view, [1])
+
+
+def test_a_click_on_the_map_finds_riders_and_vans_in_any_layer(stored):
+    stored.click_rider("A")
+    stored.click("pick")
+    for lon, heading in ((10.07195, "B "), (10.00899, "D "), (10.24, "Van E")):
+        stored.click_map(lon, 0)
+        assert stored.text().startswith(heading)
+
+
+def test_a_planners_text_stays_text(planner, tmp_path):
+    name, van = "<b>=1+1</b> &amp;", "O'Hare <i>\\"
+    folder = stored_day(
+        tmp_path / "day",
+        requests=[("name", "Ann", name), ("request", "A", "007"), ("request", "B", "7")],
+        legs=[("request", "A", "007"), ("request", "B", "7"), ("vehicle", "W", van)],
+        visits=[("name", "Ann", name), ("vehicle", "W", van)],
+        routes=[("vehicle", "W", van)],
+        vehicles=[("vehicle", "W", van)],
+    )
+    planner.open(folder)
+    planner.click_rider("007")
+    assert planner.text().startswith(f"007 {name} 08:07 van {van}")
+    assert planner.selected("legs", "request") == ["007"] * 3
+    planner.click_timeline(van, "08:30")
+    assert f"Pick up A ({name})" in planner.text()
+    assert planner.selected("routes", "vehicle") == [van] * 5
+    planner.click("withdraw")
+    assert planner.part("pending").textFormat() == Qt.TextFormat.PlainText
+    assert van in planner.text("pending")
+
+
+def test_it_works_in_a_project_that_was_saved_moved_and_reopened(planner, project, tmp_path):
+    planner.open(stored_day(tmp_path / "here" / "day"))
+    project.write(str(tmp_path / "here" / "plan.qgz"))
+    project.clear()
+    settle()
+    assert "no schedule yet" in planner.text("headline")
+    project.read(str((tmp_path / "here").rename(tmp_path / "there") / "plan.qgz"))
+    settle()
+    planner.click_rider("B")
+    assert planner.selected("legs", "request") == ["B"]
+    planner.layer("transfers").selectAll()
+    assert planner.text().startswith("A Ann")
+
+
+def test_of_several_results_the_dock_and_the_map_show_the_same(stored, project, tmp_path):
+    stored.click_rider("A")
+    stored.open(stored_day(tmp_path / "other", requests=[("name", "Ann", "Bo")]))
+    assert stored.text().startswith("A Bo")
+    newer, older = project.layerTreeRoot().children()
+    stored.pick("results", older.name())
+    assert stored.text().startswith("A Ann")
+    assert (newer.isVisible(), older.isVisible()) == (False, True)
+    older.setItemVisibilityChecked(False)
+    newer.setItemVisibilityChecked(True)
+    settle()
+    assert stored.text().startswith("A Bo")
+
+
+def test_it_outlives_the_layers(stored, project):
+    stored.click_rider("A")
+    project.removeMapLayers([stored.layer("legs").id(), stored.layer("routes").id()])
+    stored.click_rider("B")
+    settle()
+    stored.click_timeline("E", "08:30")
+    assert stored.text().startswith("Van E")
+    project.layerTreeRoot().removeAllChildren()
+    project.removeAllMapLayers()
+    settle()
+    assert "no schedule yet" in stored.text("headline")
+    assert not bands(stored)
+
+
+def test_closing_it_clears_the_map_and_opening_it_brings_the_day_back(stored):
+    stored.click_rider("A")
+    stored.dock.close()
+    assert not bands(stored)
+    stored.dock.open()
+    assert stored.listed() == ["D", "A", "B", "C"]
+
+
+def test_a_result_that_has_gone_or_is_too_new_is_explained(stored, tmp_path):
+    stored.dock.close()
+    (tmp_path / "day" / "summary.json").write_text(json.dumps({"format": 2}))
+    stored.dock.open()
+    assert "Upgrade the plugin" in stored.text("headline")
+    shutil.rmtree(tmp_path / "day")
+    stored.dock.open()
+    assert "Open an earlier result" in stored.text("headline")
