@@ -4,17 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import asdict
+from typing import Any
 
 import pandas as pd
 from markupsafe import Markup
 
 from ..errors import InputError
+from ..inputs.wording import counted
 from ..limits import MAX_CANDIDATE_PATHS
 from ..loading import load_problem
 from ..methods.candidates import all_candidates, filters_of
 from ..outputs.charts import line_chart
 from ..outputs.frames import frame
-from ..outputs.pages import counted, plain_report
+from ..outputs.pages import plain_report
 from ..outputs.units import Units
 from ..parameters import Values
 from ..problem import Problem
@@ -40,7 +42,7 @@ def run(values: Values, progress: Progress) -> Result:
     counts = sensitivity(problem, Stage(progress, 0.2, 0.4))
     layer = frame(CANDIDATES, list(path_rows(problem, drawn, Stage(progress, 0.4, 0.9))))
     progress(0.9, "Drawing the report")
-    summary = {
+    summary: dict[str, Any] = {
         "format": FORMAT,
         "requests": len(problem.requests) + len(problem.set_aside),
         "candidate_requests": sum(len(own) > 0 for own in paths),

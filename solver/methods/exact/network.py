@@ -35,6 +35,7 @@ LINK = np.dtype(
     [("entry", np.int64), ("exit", np.int64), ("cost", np.float64), ("journey_s", np.float64)]
 )
 MOST_GROUPS = 1200  # beyond this the linear relaxation alone would take many minutes
+FEW_MEMBERS = 60  # so few each get a group of their own from the start
 _NEAR = 3  # members on each side of a chosen one that get a group of their own
 
 
@@ -95,7 +96,7 @@ class Network:
 def first_network(problem: Problem, choices: Choices, clock: Clock) -> Network | None:
     """A group for each node and trip, unless that is too many. Each walk stands alone."""
     members = choices.members
-    alone = np.where(members["walks"], np.arange(len(members)), -1)
+    alone = np.where(members["walks"] | (len(members) <= FEW_MEMBERS), np.arange(len(members)), -1)
     keys = np.column_stack([members["node"], members["trip"], alone])
     _, group_of = np.unique(keys, axis=0, return_inverse=True)
     if group_of.max() >= MOST_GROUPS:
@@ -110,10 +111,7 @@ def first_network(problem: Problem, choices: Choices, clock: Clock) -> Network |
 
 def _may_follow(problem: Problem, nodes: int) -> Mask:
     """Which node a van may drive to straight from which."""
-    # A van that drives from a rider's entry stop to the exit stop had better keep the rider aboard,
-    # unless its driver needs a break, or the streets make that way the quickest.
     has_breaks = any(van.driver_break for van in problem.vehicles)
-    may_chase_bus = has_breaks or problem.travel.arrays().km.size > 0
     requests = len(problem.requests)
     allowed, depots = np.ones((nodes, nodes), bool), node_of(requests, 0)
     allowed[depots:, depots:] = False
@@ -123,9 +121,20 @@ def _may_follow(problem: Problem, nodes: int) -> Mask:
         )
         allowed[origin : home + 1, origin : home + 1] = False
         allowed[[origin, origin, exit_], [entry, home, home]] = True
-        allowed[entry, exit_] = may_chase_bus
+        allowed[entry, exit_] = has_breaks or not is_pointless(problem, (entry, exit_))
         allowed[depots:, [entry, home]] = allowed[[origin, exit_], depots:] = False
     return allowed
+
+
+def is_pointless(problem: Problem, hop: tuple[int, int]) -> bool:
+    """Whether a van drives from a rider's entry stop to the exit stop, on the sphere.
+
+    It had better keep the rider aboard, unless its driver takes a break. On streets that way might
+    be the quickest.
+    """
+    tail, head = hop
+    is_chase = tail % 4 == ENTRY and head == tail + 1 and head < node_of(len(problem.requests), 0)
+    return is_chase and not problem.travel.arrays().km.size
 
 
 def _split(group: Numbers, member: int) -> list[Numbers]:

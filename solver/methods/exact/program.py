@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import threading
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import highspy
 import numpy as np
@@ -21,9 +21,10 @@ _Status = highspy.HighsModelStatus
 _POLL_S = 0.2
 _SPARE_S = 0.2  # for reading the answer before the time is up
 _MOST_NODES = 20_000  # of one branching, where there is no time limit
-_OPTIONS = {
+_OPTIONS: dict[str, bool | int | float | str] = {
     "output_flag": False,
     "threads": 1,
+    "presolve": "off",  # it gains nothing here, and cannot be interrupted
     "mip_rel_gap": 0.0,
     "mip_abs_gap": 1e-5,
     # The work is to prove a schedule that is already at hand, and these only slow it.
@@ -33,6 +34,8 @@ _OPTIONS = {
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pool_soft_limit": 1,
     "mip_pscost_minreliable": 0,
 }
 
@@ -90,73 +93,62 @@ class Program:
     def relax(self) -> Answer:
         """Solve the linear relaxation, which must have a solution."""
         cost, lower, upper, _ = self._arrays()
-        highs = self._run(cost, lower, upper, None)
-        if highs.getModelStatus() != _Status.kOptimal:
+        highs = self._loaded(cost, lower, upper)
+        if _run(highs, self.clock) != _Status.kOptimal:
             return Answer(False, -math.inf)
         found = highs.getSolution()
         bound = highs.getInfo().objective_function_value
         return Answer(True, bound, np.array(found.col_value), np.array(found.col_dual))
 
-    def solve(self, cutoff: float, off: NDArray[np.bool_]) -> Answer:
-        """Find the best solution that costs less than `cutoff`, with the `off` columns at 0."""
+    def solve(self, off: NDArray[np.bool_], start: int) -> Answer:
+        """Hold the `off` columns at 0, and begin from the solution with only this binary on."""
         cost, lower, upper, whole = self._arrays()
-        upper[off] = 0.0
-        highs = self._run(cost, lower, upper, whole, objective_bound=cutoff)
-        info, status = highs.getInfo(), highs.getModelStatus()
-        bound = min(info.mip_dual_bound, cutoff) if info.valid else -math.inf
+        upper[np.flatnonzero(off)] = 0.0
+        highs = self._loaded(cost, lower, upper)
+        binaries = np.flatnonzero(whole).astype(np.int32)
+        highs.changeColsIntegrality(len(binaries), binaries, np.ones(len(binaries), np.uint8))
+        highs.setSolution(len(binaries), binaries, (binaries == start).astype(float))
+        status, info = _run(highs, self.clock), highs.getInfo()
+        if status not in (_Status.kOptimal, _Status.kTimeLimit, _Status.kSolutionLimit):
+            return Answer(False, -math.inf)
         has_solution = info.primal_solution_status == highspy.kSolutionStatusFeasible
-        if has_solution and info.objective_function_value < cutoff:
-            return Answer(
-                status == _Status.kOptimal, bound, np.array(highs.getSolution().col_value)
-            )
-        if status in (_Status.kOptimal, _Status.kInfeasible, _Status.kObjectiveBound):
-            return Answer(True, cutoff)
-        return Answer(
-            False, bound if status in (_Status.kTimeLimit, _Status.kSolutionLimit) else -math.inf
-        )
+        values = np.array(highs.getSolution().col_value) if has_solution else None
+        return Answer(status == _Status.kOptimal, info.mip_dual_bound, values)
 
     def settle(self, values: Floats, costs: Terms) -> Floats | None:
         """Hold a solution's binary columns, and solve the rest again for these costs."""
         cost, lower, upper, whole = self._arrays()
         lower[whole] = upper[whole] = values[whole].round()
         cost[list(costs)] = list(costs.values())
-        highs = self._run(cost, lower, upper, None, time_limit=math.inf)  # presolve does it all
-        is_solved = highs.getModelStatus() == _Status.kOptimal
+        highs = self._loaded(cost, lower, upper)
+        highs.setOptionValue("presolve", "on")  # which leaves too little work to need a clock
+        is_solved = _run(highs, lambda: math.inf) == _Status.kOptimal
         return np.array(highs.getSolution().col_value) if is_solved else None
 
     def _arrays(self) -> tuple[Floats, Floats, Floats, NDArray[np.bool_]]:
         cost, lower, upper, whole = np.array(self._columns).T.copy()
         return cost, lower, upper, whole > 0
 
-    def _run(
-        self, cost: Floats, lower: Floats, upper: Floats, whole: Any, **options: Any
-    ) -> highspy.Highs:
-        highs, left_s = highspy.Highs(), max(self.clock() - _SPARE_S, 0.0)
-        limit = {"time_limit": left_s} if left_s < math.inf else {"mip_max_nodes": _MOST_NODES}
-        for name, value in {**_OPTIONS, **limit, **options}.items():
+    def _loaded(self, cost: Floats, lower: Floats, upper: Floats) -> highspy.Highs:
+        highs = highspy.Highs()
+        for name, value in _OPTIONS.items():
             highs.setOptionValue(name, value)
-        row_lower, row_upper, starts = np.array(self._rows).T.copy()
         highs.addVars(len(cost), lower, upper)
         highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)
+        least, most, starts = np.array(self._rows).T.copy()
         indices, values = np.array(self._indices, np.int32), np.array(self._coefficients, float)
         highs.addRows(
-            len(starts),
-            row_lower,
-            row_upper,
-            len(indices),
-            starts.astype(np.int32),
-            indices,
-            values,
+            len(starts), least, most, len(values), starts.astype(np.int32), indices, values
         )
-        if whole is not None:
-            binaries = np.flatnonzero(whole).astype(np.int32)
-            highs.changeColsIntegrality(len(binaries), binaries, np.ones(len(binaries), np.uint8))
-        _run_watched(highs, self.clock)
         return highs
 
 
-def _run_watched(highs: highspy.Highs, clock: Clock) -> None:
+def _run(highs: highspy.Highs, clock: Clock) -> highspy.HighsModelStatus:
     """HiGHS works in a thread, so that this one can go on reporting and can be cancelled."""
+    if (left_s := clock()) < math.inf:
+        highs.setOptionValue("time_limit", max(left_s - _SPARE_S, 0.0))
+    else:
+        highs.setOptionValue("mip_max_nodes", _MOST_NODES)
     highs.HandleUserInterrupt = True
     solving = threading.Thread(target=highs.run)
     solving.start()
@@ -167,3 +159,4 @@ def _run_watched(highs: highspy.Highs, clock: Clock) -> None:
     finally:
         highs.cancelSolve()
         solving.join()
+    return highs.getModelStatus()

@@ -16,11 +16,11 @@ from .network import Mask, Network, first_network
 from .program import Clock, Program, total
 from .reading import read_schedule
 from .riders import Riders
+from .routes import list_routes
 from .vans import Vans
 
 GAP_KM = 1e-3  # a schedule within a metre of the bound is optimal
 _IN_USE = 1e-6
-_STALLED = 0.05  # of the gap: finer groups that gain less no longer help the linear relaxation
 
 
 class Proof:
@@ -30,7 +30,7 @@ class Proof:
         self.problem, self.clock, self.kinds = problem, clock, van_kinds(problem)
         self.penalties = Penalties.of(problem, start)
         self.best, self._value = start, self._value_of(start)  # values include the penalties
-        self._bound = self._relaxed_bound = 0.0
+        self._bound = 0.0
 
     @property
     def cost_km(self) -> float:
@@ -44,7 +44,7 @@ class Proof:
 
     def run(self, choices: Choices) -> bool:
         """Return whether the best schedule is now proven: the choices allow none better."""
-        self._bound = self._relaxed_bound = 0.0
+        self._bound = 0.0
         network = first_network(self.problem, choices, self.clock)
         while network:
             network = self._round(network)
@@ -56,26 +56,28 @@ class Proof:
     def _round(self, network: Network) -> Network | None:
         """Raise the bound, and return the finer network to go on with, if there is one."""
         riders = Riders(Program(self.clock), network, self.penalties)
-        model = Vans(riders, self.kinds, self.penalties)
+        routes = list_routes(riders, self.kinds)
+        model = Vans(riders, self.kinds, self.penalties, routes)
         relaxed = model.program.relax()
         self._bound = max(self._bound, relaxed.bound)
         if relaxed.values is None or relaxed.reduced_costs is None or self._is_proven():
             return None
-        gap, gain = self._value - relaxed.bound, relaxed.bound - self._relaxed_bound
-        self._relaxed_bound = relaxed.bound
+        gap = self._value - relaxed.bound
         keep, keep_arcs = _worth_keeping(riders, relaxed.reduced_costs, gap)
         around = dict(_coarse_choices(riders, relaxed.values))
-        if not around or gain < _STALLED * gap:
+        if not around:
             off = relaxed.reduced_costs > gap
+            off[riders.unserved] = False
             off[riders.drives] |= ~keep_arcs[riders.tails, riders.heads]
             around = self._branch(model, off)
         return network.refined(around, keep, keep_arcs, self.clock) if around else None
 
     def _branch(self, model: Vans, off: Mask) -> dict[int, int]:
         """Solve in whole numbers. Return the groups to split, unless that is the end."""
-        answer = model.program.solve(self._value - GAP_KM / 2, off)
+        stay = model.riders.add_known_schedule(self._value - GAP_KM / 2)
+        answer = model.program.solve(off, stay)
         self._bound = max(self._bound, answer.bound)
-        if answer.values is None:
+        if answer.values is None or answer.values[stay] > 0.5:
             return {}
         around = dict(_coarse_choices(model.riders, answer.values.round()))
         if not around:

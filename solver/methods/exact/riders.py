@@ -32,6 +32,7 @@ class Riders:
         self.uses = [program.binary(cost) for cost in walk_costs]  # by group: SN, SX and BS
         self.links = [program.column(cost) for cost in network.links["cost"]]
         self.direct = [program.binary(per_s * _finite(s)) for s in network.choices.least_direct_s]
+        self._unserved_cost = penalties.unserved
         self.unserved = [program.column(penalties.unserved) for _ in problem.requests]
         # Rider time beyond the least that the chosen way could take.
         self.delays = [program.column(60 * per_s) for _ in problem.requests]
@@ -60,8 +61,15 @@ class Riders:
             found[hop][drive] = length
         return found
 
+    def add_known_schedule(self, value: float) -> int:
+        """A binary that stands for a schedule in hand, at its value, for HiGHS to start from."""
+        known = self.program.binary(value - self._unserved_cost * len(self.unserved))
+        for unserved in self.unserved:
+            self.program.row({unserved: 1.0, known: -1.0}, lower=0.0)
+        return known
+
     def _join_groups(self) -> None:
-        """A van comes to each chosen group and leaves it (5.4 to 5.6), and a bus links two (5.2)."""
+        """A van comes to each chosen group and leaves it (5.4 to 5.6). A bus links two (5.2)."""
         network, drives, links = self.network, np.array(self.drives, int), np.array(self.links, int)
         for group, first in enumerate(network.firsts):
             use, (request, kind) = [self.uses[group]], divmod(first["node"], 4)

@@ -63,7 +63,9 @@ def prove(problem: Problem, start: Schedule, seconds: float, progress: Progress)
     with contextlib.suppress(_OutOfTimeError):
         quickest = with_shortcuts(problem, clock)
         for offer in widening_offers(quickest, start):
-            clock.message = f"Best cost so far: {proof.cost_km:,.1f}. Proving it over {offer.count:,} bus options"
+            clock.message = (
+                f"Best cost so far: {proof.cost_km:,.1f}. Trying {offer.count:,} bus options"
+            )
             left_s = clock()
             if not proof.run(find_choices(quickest, proof.kinds, offer.options)):
                 break
@@ -110,7 +112,7 @@ def _facts(cost: float, bound: float, is_optimal: bool, offer: Offer | None) -> 
         proof += (
             f", over {offer.count:,} of the {offer.count + left_out:,} bus options. Left out were "
             f"those that on their own cost over {offer.most_excess_km:g} km more than their "
-            "request's cheapest way, unless the search had chosen them. More SECONDS may take in more"
+            "request's cheapest way, unless the search chose them. More SECONDS may add some"
         )
     return {
         "optimal": is_optimal,

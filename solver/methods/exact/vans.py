@@ -17,8 +17,10 @@ from scipy.sparse.csgraph import connected_components
 from ...day import Break
 from .choices import DESTINATION, ENTRY, EXIT, ORIGIN, is_pickup, node_of
 from .goal import Penalties, VanKind
+from .network import is_pointless
 from .program import total
 from .riders import Hop, Riders
+from .routes import Listed, add_routes
 
 
 class Phase(Enum):
@@ -42,7 +44,13 @@ class Move(NamedTuple):
 class Vans:
     """Adds its columns and rows to the riders' program."""
 
-    def __init__(self, riders: Riders, kinds: list[VanKind], penalties: Penalties) -> None:
+    def __init__(
+        self,
+        riders: Riders,
+        kinds: list[VanKind],
+        penalties: Penalties,
+        routes: list[Listed] | None,
+    ) -> None:
         self.riders, self.kinds, self.program = riders, kinds, riders.program
         self.problem = riders.network.problem
         self.first_depot = node_of(len(self.problem.requests), 0)
@@ -54,9 +62,12 @@ class Vans:
             self.moves[hop] = list(self._moves(hop, penalties))
             self.program.balance(drives, self._columns(hop))
             self._time_hop(hop, drives)
-        self._join_moves()
-        self._carry_riders()
-        self._forbid_loops()
+        going_out = self._join_moves()
+        if routes is None:
+            self._carry_riders()
+            self._forbid_loops()
+        else:
+            add_routes(riders, routes, going_out)
 
     def service(self, node: int) -> float:
         rider = self.problem.requests[node // 4]
@@ -78,11 +89,11 @@ class Vans:
                 self.problem.settings.van_cost + penalties.van + penalties.added_van * kind.is_added
             )
             for phase in Phase if kind.vans[0].driver_break else [Phase.BEFORE]:
-                if phase is not Phase.BREAK or may_be_empty:
+                if may_be_empty if phase is Phase.BREAK else not is_pointless(self.problem, hop):
                     column = self.program.binary(cost if tail >= self.first_depot else 0.0)
                     yield Move(tail, head, number, phase, column)
 
-    def _join_moves(self) -> None:
+    def _join_moves(self) -> list[list[int]]:
         """The van that comes to a node drives on, and only so many leave a depot (5.7, 5.8)."""
         arriving, leaving = defaultdict(list), defaultdict(list)
         for move in chain.from_iterable(self.moves.values()):
@@ -91,9 +102,12 @@ class Vans:
         for state in sorted(arriving.keys() | leaving.keys()):
             if state[0] < self.first_depot:
                 self.program.balance(arriving[state], leaving[state])
+        going_out = []
         for number, kind in enumerate(self.kinds):
-            going_out = [leaving[self.first_depot + number, number, over] for over in (False, True)]
-            self.program.row(total(chain(*going_out)), upper=len(kind.vans))
+            depot = self.first_depot + number
+            going_out.append(leaving[depot, number, False] + leaving[depot, number, True])
+            self.program.row(total(going_out[-1]), upper=len(kind.vans))
+        return going_out
 
     def _departure_columns(self) -> dict[int, int]:
         vans = [kind.vans[0] for kind in self.kinds]
@@ -203,7 +217,7 @@ class Vans:
             yield from self._flow(hops, {pickup}, dropoffs).items()
 
     def _forbid_loops(self) -> None:
-        """Where windows overlap enough for moves to form a loop, a van must come from outside it."""
+        """Where windows overlap enough for moves to form a loop, a van must come from outside."""
         follows = np.zeros((self.first_depot,) * 2, bool)
         for hop in self.moves:
             if max(hop) < self.first_depot:
