@@ -17,6 +17,7 @@ from .outputs.files import looks_like_formula
 from .parameters import Values
 from .problem import Problem, make_problem
 from .progress import Progress, Stage, silent
+from .provenance import sources_of
 from .settings import Settings
 from .specs._streets import wants_streets
 from .transit.gtfs import read_gtfs
@@ -63,7 +64,13 @@ def assemble_problem(
         notes += streets.notes
     notes += [*_access_notes(bookings, timetable, settings), *_id_notes(bookings, vehicles)]
     problem = make_problem(bookings, vehicles, timetable, settings, roads)
-    return replace(problem, date=requests.date, set_aside=tuple(set_aside), notes=tuple(notes))
+    return replace(
+        problem,
+        date=requests.date,
+        set_aside=tuple(set_aside),
+        notes=tuple(notes),
+        sources=sources_of(values),
+    )
 
 
 def _timetable(

@@ -39,6 +39,7 @@ def described(
         "format": FORMAT,
         "date": problem.date.isoformat() if problem.date else None,
         "streets": not isinstance(problem.travel, SphereTravel),
+        "sources": dict(problem.sources),
         **measure(problem, schedule),
         **({} if baseline is None else {"vans_only": measure(problem, baseline)}),
         **further_summary,
