@@ -93,7 +93,7 @@ need_peers() { unless has_environment install_environment "$peers" peers; }
 
 need_qgis() {
   command -v qgis_process >/dev/null && [ -e /usr/share/qgis/python/plugins/processing ] && return
-  need_apt qgis python3-qgis qgis-providers fonts-dejavu-core
+  need_apt qgis python3-qgis qgis-providers fonts-liberation
 }
 
 need_xvfb() { command -v xvfb-run >/dev/null || need_apt xvfb xauth; }

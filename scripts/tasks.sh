@@ -82,7 +82,7 @@ test_zip() {
 
 test_qgis_3_40() {
   need_solver
-  need_chroot trixie qgis python3-qgis qgis-providers fonts-dejavu-core xvfb xauth
+  need_chroot trixie qgis python3-qgis qgis-providers fonts-liberation xvfb xauth
   stage_zip_test zip-test-3.40 3.13
   in_chroot trixie "$stage" env PROJ_DATA=/usr/share/proj bash run.sh
 }
