@@ -95,7 +95,9 @@ def _junction_graph(network: Network) -> Any:
 
 def _race(network: Network, side: int, rng: np.random.Generator) -> None:
     graph = _junction_graph(network)
-    nodes = rng.choice(list(graph), side, replace=False).tolist()
+    # The two sides of a bollard are vertices in one place, which no coordinates tell apart.
+    _, place, count = np.unique(network.points, axis=0, return_inverse=True, return_counts=True)
+    nodes = rng.choice([n for n in graph if count[place[n]] == 1], side, replace=False).tolist()
     places = [Point(*point) for point in network.points[nodes]]
 
     def row(origin: int) -> list[float]:

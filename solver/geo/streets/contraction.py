@@ -3,6 +3,9 @@
 Vertices are removed one by one, the least important first, and shortcuts keep the quickest times
 between those that remain. Afterwards every quickest path first climbs in rank and then descends,
 so a search looks at hundreds of vertices and not at the whole network.
+
+On an even grid, where no street matters more than another, shortcuts would multiply without end.
+So vertices with many arcs stay, as a core that shares the top rank and is searched in full.
 """
 
 from __future__ import annotations
@@ -33,7 +36,8 @@ ARC = np.dtype(
     align=True,
 )
 # A search that gives up too soon costs a needless shortcut, never a wrong time.
-_WITNESS_STEPS = 500
+_WITNESS_STEPS = 200
+_CORE_DEGREE = 16  # arcs in and out
 _WORK_BETWEEN_REPORTS = 300_000
 
 
@@ -111,6 +115,9 @@ def _remove_some(graph: _Graph, order: _Order, witness: _Witness) -> bool:
     while order.queue.size[0] > 0 and work < _WORK_BETWEEN_REPORTS:
         _, vertex = pop(order.queue)
         degree = _count(graph.leaving, vertex) + _count(graph.entering, vertex)
+        if degree > _CORE_DEGREE:
+            order.rank[vertex] = len(order.rank)
+            continue
         work += 1 + degree * degree
         if graph.used[0] + degree * degree > len(graph.arcs):
             push(order.queue, 0.0, vertex)

@@ -16,7 +16,7 @@ from .contraction import NONE
 from .network import Network
 from .search import Descent, Ladder, Matrices, climb, fill_rows, new_climb, trace
 
-_ROWS_BETWEEN_REPORTS = 64  # for each thread
+_ROWS_BETWEEN_REPORTS = 16  # for each thread
 
 
 class Router:
@@ -78,7 +78,7 @@ class Router:
 
 def _ladder(network: Network, outward: bool) -> Ladder:
     arcs, rank = network.arcs, network.rank
-    numbers = np.flatnonzero((rank[arcs["head"]] > rank[arcs["tail"]]) == outward)
+    numbers = np.flatnonzero((rank[arcs["head"]] >= rank[arcs["tail"]]) == outward)
     lower = arcs["tail" if outward else "head"][numbers]
     first = np.append(0, np.cumsum(np.bincount(lower, minlength=len(rank))))
     numbers = numbers[np.argsort(lower, kind="stable")]

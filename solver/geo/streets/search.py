@@ -28,7 +28,7 @@ ANCHOR = np.dtype(
 
 
 class Ladder(NamedTuple):
-    """For each vertex, its arcs to vertices of higher rank, or else its arcs from them."""
+    """For each vertex, its arcs to vertices of no lower rank, or else those from higher ones."""
 
     arcs: NDArray[np.void]  # all of the hierarchy's
     first: Numbers  # [vertex + 1], into `numbers`

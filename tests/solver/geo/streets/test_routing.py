@@ -2,7 +2,7 @@ import networkx as nx
 import numpy as np
 import pytest
 from shared_data import shared
-from small_days import at
+from small_days import KM, at
 
 from riderelay.benchmarks.streets import largest_difference, plain_graph
 from riderelay.solver.errors import CancelledError
@@ -87,3 +87,19 @@ def test_a_matrix_can_be_cancelled_part_way():
     moves, places = random_town(1)
     with pytest.raises(CancelledError):
         roads_of(moves, places, progress=cancel).between(places * 12)
+
+
+def test_an_even_grid_keeps_a_core_and_does_not_fill_with_shortcuts():
+    grid = nx.convert_node_labels_to_integers(nx.grid_2d_graph(40, 40), label_attribute="at")
+    points = np.array([at(x / 10, y / 10) for _, (x, y) in grid.nodes(data="at")])
+    tail, head = np.array(grid.to_directed().edges).T
+    moves = Moves(points, tail, head, np.full(len(tail), 30.0), np.ones(len(tail), bool))
+    places = np.random.default_rng(1).choice(points, 30)
+    travel = roads_of(moves, places).between(places)
+    network = travel.router.network
+    assert (network.rank == len(points)).sum() > 10
+    assert len(network.arcs) < 4 * len(tail)
+    blocks_km = np.abs(places[:, None] - places).sum(axis=2) / KM
+    assert travel.km_matrix == pytest.approx(blocks_km, rel=1e-5)
+    paths = travel.paths([(0, other) for other in range(30)])
+    assert [vertex_km(path)[-1] for path in paths] == pytest.approx(blocks_km[0], rel=1e-5)
