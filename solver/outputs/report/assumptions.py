@@ -92,7 +92,7 @@ def _method(rules: Settings, summary: Mapping[str, Any], units: Units) -> Iterat
     effort = "" if rules.iterations is None else f", {counted(rules.iterations, 'iteration')}"
     if rules.method == "search":
         yield f"Seed {rules.seed}{effort}."
-    yield "It is proven the best." if summary.get("optimal") else "A better schedule may exist."
+    yield summary.get("proof") or "A better schedule may exist."
 
 
 def _money(rates: Rates, units: Units) -> str:
