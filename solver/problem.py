@@ -118,6 +118,11 @@ class Problem:
                 km[trip.calls.start : trip.calls.stop] = np.append(0.0, np.cumsum(steps))
         return km
 
+    @property
+    def may_use_buses(self) -> bool:
+        """Whether a bus runs, and any rider may take one."""
+        return bool(self.timetable.trips) and any(r.booking.transfer for r in self.requests)
+
     def with_settings(self, settings: Settings) -> Problem:
         """The same places and travel under other rules. `speed` and `detour` are not applied."""
         requests = tuple(

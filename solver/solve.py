@@ -21,11 +21,16 @@ def solve(problem: Problem, progress: Progress = silent) -> Schedule:
     began, cpu_began = time.perf_counter(), time.process_time()
     schedule = method(problem, progress)
     solve_s, cpu_s = time.perf_counter() - began, time.process_time() - cpu_began
+    facts = {"first_s": solve_s, **schedule.facts, "solve_s": solve_s, "cpu_s": cpu_s}
+    return replace(verified(problem, schedule, problem.settings.method), facts=facts)
+
+
+def verified(problem: Problem, schedule: Schedule, method: str) -> Schedule:
+    """The schedule that a method made, unless it breaks a rule."""
     if faults := verify(problem, schedule):
         raise BrokenScheduleError(
-            f"The '{problem.settings.method}' method made a schedule that breaks the rules, so it "
+            f"The '{method}' method made a schedule that breaks the rules, so it "
             "was thrown away. This is a defect in RideRelay, not in your data; another SEED or "
             f"METHOD may avoid it. {' '.join(map(str, faults[:_FAULTS_SHOWN]))}"
         )
-    facts = {"first_s": solve_s, **schedule.facts, "solve_s": solve_s, "cpu_s": cpu_s}
-    return replace(schedule, facts=facts)
+    return schedule

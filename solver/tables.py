@@ -171,6 +171,7 @@ REQUESTS = Table(
         number("total_min", "The journey's time. These add up to the rider hours."),
         number("limit_min", "The longest journey that the rules allow."),
         number("base_min", "The journey's time with vans only, where that baseline was made."),
+        text("notes", "The request's phone numbers, notes and mobility aids, for the driver."),
     ),
 )
 VEHICLES = Table(

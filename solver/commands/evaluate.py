@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import Counter
 from dataclasses import replace
 
-from ..evaluation import broken_rules, fleet_of, not_run, rebuild
 from ..inputs.actuals import with_actuals
 from ..inputs.requests import read_requests
 from ..inputs.vehicles import read_vehicles
@@ -17,6 +16,7 @@ from ..outputs.schedule_result import described
 from ..parameters import Values
 from ..progress import Progress, Stage
 from ..result import Result
+from ..studies.evaluation import broken_rules, fleet_of, not_run, rebuild
 from ..tables import FAULTS
 
 

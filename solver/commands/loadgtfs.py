@@ -7,7 +7,7 @@ import pandas as pd
 from ..inputs.wording import counted
 from ..outputs.bus_layers import lines_layer, stops_layer
 from ..outputs.maps import Layer, draw_map
-from ..outputs.pages import plain_report
+from ..outputs.pages import BLUE, INK, plain_report
 from ..outputs.units import Units
 from ..parameters import Values
 from ..progress import Progress, Stage
@@ -36,8 +36,8 @@ def run(values: Values, progress: Progress) -> Result:
     )
     notes = (*feed.notes, *_access_notes(stops, lines))
     layers = [
-        Layer("Bus lines", lines.geometry.to_numpy(), "#0072B2"),
-        Layer("Stops", stops.geometry.to_numpy(), "#333333", 1.2, "dot"),
+        Layer("Bus lines", lines.geometry.to_numpy(), BLUE),
+        Layer("Stops", stops.geometry.to_numpy(), INK, 1.2, "dot"),
     ]
     charts = [draw_map("Bus lines and stops", layers, Units("km"))]
     report = plain_report("Bus timetable", headline, notes, {"Routes": _routes(lines)}, charts)

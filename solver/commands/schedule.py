@@ -2,13 +2,54 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from ..inputs.together import read_requests_and_vehicles
+from ..outputs.layers import schedule_tables
+from ..outputs.schedule_result import described
 from ..parameters import Values
-from ..progress import Progress
+from ..problem import Problem
+from ..progress import Progress, Stage
+from ..replanning.changes import changes_table
+from ..replanning.today import load_today
 from ..result import Result
-from ..scheduling import schedule_day
+from ..schedule import Schedule
+from ..solve import solve
+from ..tables import CHANGES
+
+# A day without buses is much the easier to solve, so the smaller share of the time is fair to it.
+_BASELINE_SHARE = 0.25
 
 
 def run(values: Values, progress: Progress) -> Result:
     progress(0.0, "Reading the requests and the vans")
-    return schedule_day(*read_requests_and_vehicles(values), values, progress)
+    requests, fleet = read_requests_and_vehicles(values)
+    today = load_today(requests, fleet, values, Stage(progress, 0.0, 0.1))
+    problem, solving = today.problem, Stage(progress, 0.1, 0.95)
+    if values["BASELINE"] and problem.replan is None and problem.may_use_buses:
+        schedule, baseline = _with_baseline(problem, solving)
+    else:
+        schedule, baseline = solve(problem, solving), None
+    progress(0.95, "Drawing the schedule")
+    tables = schedule_tables(problem, schedule, baseline)
+    tables[CHANGES.name] = changes_table(today.earlier.tables if today.earlier else None, tables)
+    return described(problem, schedule, tables, baseline, today.summary)
+
+
+def _with_baseline(problem: Problem, progress: Progress) -> tuple[Schedule, Schedule]:
+    """The schedule, and the same day with vans only. The two share the time limit."""
+    main = 1 - _BASELINE_SHARE
+    schedule = solve(_given_share(problem, main), Stage(progress, 0.0, main))
+    if not schedule.bus_rides:
+        return schedule, schedule
+
+    def comparing(fraction: float, message: str) -> None:
+        Stage(progress, main, 1.0)(fraction, f"With vans only, for comparison: {message}")
+
+    return schedule, solve(_given_share(problem.without_buses(), _BASELINE_SHARE), comparing)
+
+
+def _given_share(problem: Problem, share: float) -> Problem:
+    limit_s = problem.settings.time_limit_s
+    seconds = None if limit_s is None else share * limit_s
+    return replace(problem, settings=replace(problem.settings, seconds=seconds))

@@ -5,28 +5,11 @@ from __future__ import annotations
 import datetime
 import re
 
-from ..errors import InputError
 from .clock import split_date_time
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _WEEKDAY = re.compile(r"\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*\b")
 _EXCEL_EPOCH = datetime.date(1899, 12, 30)
-
-
-def parse_date(value: object, day_first: bool | None = None) -> datetime.date:
-    """Read a date. One such as 01/02/2024 is refused, unless `day_first` says which it is."""
-    if isinstance(value, datetime.date):
-        return datetime.date(value.year, value.month, value.day)
-    month_first_date, day_first_date = date_readings(str(value))
-    if day_first is None and len({month_first_date, day_first_date} - {None}) == 2:
-        raise InputError(
-            f"'{value}' could be {month_first_date} or {day_first_date}. Write the one that you "
-            "mean in that form."
-        )
-    date = {None: month_first_date or day_first_date, False: month_first_date, True: day_first_date}
-    if (found := date[day_first]) is None:
-        raise InputError(f"'{value}' is not a date. Write it as year-month-day, like 2025-03-31.")
-    return found
 
 
 def date_readings(text: str) -> tuple[datetime.date | None, datetime.date | None]:

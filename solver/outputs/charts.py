@@ -57,20 +57,6 @@ def line_chart(title: str, series: Series, x_label: str, y_label: str, marks: Ma
     return _chart(title, x_label, y_label, draw, list(series))
 
 
-def scatter_chart(
-    title: str, series: Series, x_label: str, y_label: str, marks: Marks = ()
-) -> Markup:
-    def draw(axes: Axes) -> list[Any]:
-        dots = [
-            axes.scatter(x, y, s=28, alpha=0.8, linewidths=0, marker=_MARKERS[i % len(_MARKERS)])
-            for i, (x, y) in enumerate(series.values())
-        ]
-        _number_axes(axes, series, marks)
-        return dots
-
-    return _chart(title, x_label, y_label, draw, list(series))
-
-
 def bar_chart(
     title: str, labels: Sequence[str], series: Mapping[str, ArrayLike], x_label: str, y_label: str
 ) -> Markup:

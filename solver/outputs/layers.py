@@ -14,13 +14,14 @@ import shapely
 
 from .. import tables
 from ..day import Point, Unserved, Vehicle
-from ..explain import explain
 from ..geo.travel import Floats
 from ..inputs.clock import clock_text
 from ..journeys import Journey, Leg, journeys
 from ..problem import Problem, Request
 from ..schedule import Schedule
 from ..van_days import Halt, VanDay, van_days
+from .driver_notes import driver_notes
+from .explain import explain
 from .frames import frame
 
 Row = dict[str, Any]
@@ -232,6 +233,7 @@ def _request(request: Request) -> Row:
         "chairs": booking.wheelchairs,
         "transfer": "yes" if booking.transfer else "no",
         "pin_van": booking.pin_van,
+        "notes": driver_notes(booking.others),
         "direct_km": _amount(request.direct_km),
         "direct_min": _amount(request.direct_s, 60),
         "limit_min": _amount(request.limit_s, 60),

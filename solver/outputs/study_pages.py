@@ -116,7 +116,7 @@ def _sweep_chart(table: pd.DataFrame, labels: Sequence[str], name: str, y: pd.Se
     grid = table.assign(y=y).pivot(index="value_2", columns="value", values="y")
     if len(grid) > _MOST_LINES:
         columns, rows = ([f"{value:g}" for value in axis] for axis in (grid.columns, grid.index))
-        return heat_map(name, grid, columns, rows, *labels[:2])
+        return heat_map(name, grid, columns, rows, labels[0], labels[1])
     second = table["setting_2"][0]
     lines = {f"{second} = {value:g}": (grid.columns, row) for value, row in grid.iterrows()}
     return line_chart(name, lines, labels[0], name)

@@ -1,1 +1,1 @@
-"""Questions that take more than one schedule, or none."""
+"""Questions other than "how should this day run?": most take many schedules, or none."""

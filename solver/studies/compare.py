@@ -9,8 +9,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from ..errors import BrokenScheduleError, InputError
-from ..evaluation import has_actuals, rebuild
+from ..errors import InputError
 from ..journeys import journeys
 from ..limits import MAX_EXACT_REQUESTS
 from ..measures import measure
@@ -23,10 +22,10 @@ from ..methods.tabu import resequence_all
 from ..problem import Problem
 from ..progress import Progress, Stage
 from ..schedule import Schedule
-from ..solve import solve
+from ..solve import solve, verified
 from ..specs._studies import OUTCOME
 from ..specs.compare import COMPARED
-from ..verify import verify
+from .evaluation import broken_rules, has_actuals, rebuild
 from .variation import varied
 from .workers import run_all
 
@@ -101,11 +100,11 @@ def _run(problem: Problem, methods: Sequence[str], progress: Progress) -> dict[s
     method, day = methods[-1], varied(problem, {})
     if method == "agency":
         day, schedule = rebuild(day)
-        return {method: _outcome(day, schedule, faults=len(verify(day, schedule)))}
+        return {method: _outcome(day, schedule, faults=len(broken_rules(day, schedule)))}
     if method in (*STAGES, "tabu-s-direct"):
         method_named("tabu-s")  # loads the kernels, which is no part of a method's time
         made = stages(day, progress, method) if method in STAGES else _direct(day, progress)
-        return {name: _outcome(day, _verified(day, made[name], name)) for name in methods}
+        return {name: _outcome(day, verified(day, made[name], name)) for name in methods}
     if method == "search-vans-only":
         day = day.without_buses()
     day = varied(day, {"METHOD": method.removesuffix("-vans-only")})
@@ -119,12 +118,6 @@ def _direct(problem: Problem, progress: Progress) -> dict[str, Schedule]:
     plan = insert_all(Plan.empty(problem), candidates, Stage(progress, 0.2, 0.6))
     plan = resequence_all(plan, Stage(progress, 0.6, 1))
     return {"tabu-s-direct": plan.schedule(cpu_s=time.process_time() - began)}
-
-
-def _verified(problem: Problem, schedule: Schedule, method: str) -> Schedule:
-    if faults := verify(problem, schedule):
-        raise BrokenScheduleError(f"A defect in RideRelay: '{method}' broke a rule. {faults[0]}")
-    return schedule
 
 
 def _outcome(problem: Problem, schedule: Schedule, faults: int = 0) -> Outcome:

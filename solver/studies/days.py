@@ -26,7 +26,7 @@ def load_days(values: Values, progress: Progress) -> dict[str, Problem]:
         raise InputError("There are no requests. Give a table as REQUESTS, or several as DAYS.")
     if len(set(sources)) < len(sources):
         raise InputError("A table of requests is given twice. Give each day once.")
-    days = {}
+    days: dict[str, Values] = {}
     for name, source in zip(_names(sources), sources, strict=True):
         progress(0.0, f"Reading {source.name}")
         own = {**values, "REQUESTS": source, "VEHICLES": _vehicles(source, values)}

@@ -34,8 +34,7 @@ class Choice:
 def tradeoff(problem: Problem, weights: Sequence[float], progress: Progress) -> list[Choice]:
     """The curve with buses, if anyone may take one, and then the curve with vans only."""
     days = [varied(problem, {"RIDER_WEIGHT": weight}) for weight in weights]
-    anyone_may = any(request.booking.transfer for request in problem.requests)
-    with_buses = days if anyone_may and problem.timetable.trips else []
+    with_buses = days if problem.may_use_buses else []
     jobs = [partial(solve, day) for day in (*with_buses, *(day.without_buses() for day in days))]
     schedules = run_all(jobs, problem.settings.threads, progress)
     by_van = schedules[len(with_buses) :]

@@ -24,7 +24,8 @@ def parse_values(text: str, name: str, setting: Parameter, most: int) -> list[fl
     plain = " ".join(text.lower().split())
     try:
         if found := _RANGE.fullmatch(plain):
-            numbers = _range(*(Decimal(str(parse_number(n or "1"))) for n in found.groups()), most)
+            first, last, step = (Decimal(str(parse_number(n or "1"))) for n in found.groups())
+            numbers = _range(first, last, step, most)
         else:  # between semicolons, a comma is a decimal mark
             parts = re.split("[; ]" if ";" in plain else "[, ]", plain)
             numbers = sorted({parse_number(part) for part in parts if part})
@@ -48,7 +49,7 @@ def _range(first: Decimal, last: Decimal, step: Decimal, most: int) -> list[floa
     """In decimals, since 0.6 + 3 * 0.05 is over 0.75 in floats. It stops one past `most`."""
     if step <= 0 or last < first:
         return []
-    steps = int(min((last - first) / step, most))
+    steps = min(int((last - first) / step), most)
     return [float(first + i * step) for i in range(steps + 1)]
 
 

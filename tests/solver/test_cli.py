@@ -132,9 +132,9 @@ def test_the_child_stops_when_its_input_closes(tmp_path):
 STUCK_IN_COMPILED_CODE = """
 import hashlib, sys, tempfile
 from pathlib import Path
-from riderelay.solver.console import Terminal
+from riderelay.solver.cli.console import Terminal
 from riderelay.solver.outputs import swap
-from riderelay.solver.stopping import watching
+from riderelay.solver.cli.stopping import watching
 tempfile.tempdir = sys.argv[1]
 with watching(Terminal(), watch_input=False), swap.staging(Path(sys.argv[1], "out")):
     print(tempfile.mkstemp(), flush=True)

@@ -8,7 +8,6 @@ NAMES = ["<b>東", "$1 to $2", "_=1+1"]  # markup, a missing glyph, TeX, and a h
 SERIES = dict.fromkeys(NAMES, ([1, 2], [3, np.nan]))
 CHARTS = {
     "line": lambda: charts.line_chart("<b>", SERIES, "x", "y", [(1, 3, "<b>")]),
-    "scatter": lambda: charts.scatter_chart("<b>", SERIES, "x", "y"),
     "bar": lambda: charts.bar_chart("<b>", NAMES, {"a": [1, 2, None]}, "x", "y"),
     "histogram": lambda: charts.histogram(NAMES[0], [1, 2, np.nan], *NAMES[1:]),
     "heat": lambda: charts.heat_map("<b>", [[1, 2, np.nan]], NAMES, ["a"], "x", "y"),

@@ -6,17 +6,17 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from .day import Booking, Point, Unserved, Vehicle
-from .errors import InputError
-from .inputs.actuals import ACTUALS
-from .inputs.clock import parse_clock
-from .inputs.vehicles import Fleet, read_vehicles
-from .inputs.wording import counted, listed
-from .moves import drive_times, requests_aboard, route_of
-from .parameters import Values
-from .problem import Problem
-from .schedule import Route, Schedule, Visit
-from .verify import Fault, verify
+from ..day import Booking, Point, Unserved, Vehicle
+from ..errors import InputError
+from ..inputs.actuals import ACTUALS
+from ..inputs.clock import parse_clock
+from ..inputs.vehicles import Fleet, read_vehicles
+from ..inputs.wording import counted, listed
+from ..moves import drive_times, requests_aboard, route_of
+from ..parameters import Values
+from ..problem import Problem
+from ..schedule import Route, Schedule, Visit
+from ..verify import Fault, verify
 
 _ROUNDING_S = 1.0
 

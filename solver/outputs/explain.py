@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from .day import Booking, Unserved, Vehicle
+from ..day import Booking, Unserved, Vehicle
+from ..inputs.clock import clock_text
+from ..inputs.wording import counted
+from ..problem import Problem, Request
+from ..schedule import Schedule
 from .free_time import FreeTime, Offer, pickup_span, whole_minutes
-from .inputs.clock import clock_text
-from .problem import Problem, Request
-from .schedule import Schedule
 
 Reason = tuple[str, str]  # a code and a sentence
 
@@ -70,10 +71,7 @@ def _holds(van: Vehicle, booking: Booking) -> bool:
 
 
 def _places(seats: int, wheelchairs: int) -> str:
-    return (
-        f"{seats} seat{'s' * (seats != 1)} and "
-        f"{wheelchairs} wheelchair place{'s' * (wheelchairs != 1)}"
-    )
+    return f"{counted(seats, 'seat')} and {counted(wheelchairs, 'wheelchair place')}"
 
 
 def _allowed_vans(problem: Problem, booking: Booking) -> Sequence[Vehicle]:

@@ -1,4 +1,4 @@
-"""The command line, which is also how QGIS runs the solver."""
+"""One run, from its words to its exit status."""
 
 from __future__ import annotations
 
@@ -11,13 +11,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from .arguments import parse
+from ..arguments import parse
+from ..errors import CancelledError, InputError, RideRelayError
+from ..parameters import Values
+from ..progress import Stage, silent
+from ..source import Source
+from ..specs import algorithms
 from .console import Console, JsonLines, Terminal
-from .errors import CancelledError, InputError, RideRelayError
-from .parameters import Values
-from .progress import Stage, silent
-from .source import Source
-from .specs import algorithms
 from .stopping import CANCELLED_STATUS, watching
 
 BAD_INPUT_STATUS = 2
@@ -57,11 +57,11 @@ def _run(words: Sequence[str], console: Console, is_child: bool) -> None:
     with watching(console, watch_input=is_child) as progress:
         progress(0.0, "Starting")
         # Imported only now, so that help and bad flags need none of the heavy libraries.
-        from .outputs.folder import check_folder, write_result
+        from ..outputs.folder import check_folder, write_result
 
         if out is not None:
             check_folder(out, algorithm, _input_paths(values))
-        command = importlib.import_module(f"{__package__}.commands.{algorithm.name}")
+        command = importlib.import_module(f"..commands.{algorithm.name}", __package__)
         result = command.run(values, Stage(progress, 0.0, 0.97))
         if out is not None:
             # A command that answers a cancel with a result wants that result kept.

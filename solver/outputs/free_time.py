@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .day import Vehicle
-from .geo.travel import Floats
-from .moves import break_halt, break_length, requests_aboard, route_places
-from .problem import Problem, Request
-from .schedule import Route, Schedule
+from ..day import Vehicle
+from ..geo.travel import Floats
+from ..moves import break_halt, break_length, requests_aboard, route_places
+from ..problem import Problem, Request
+from ..schedule import Route, Schedule
 
 
 class Offer(NamedTuple):

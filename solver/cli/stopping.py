@@ -12,9 +12,9 @@ import tempfile
 import threading
 from collections.abc import Iterator
 
+from ..errors import CancelledError
+from ..outputs import swap
 from .console import Console
-from .errors import CancelledError
-from .outputs import swap
 
 CANCELLED = "Cancelled. Earlier results are unchanged."
 CANCELLED_STATUS = 130
