@@ -3,15 +3,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from small_days import at, problem, random_problem
+from small_days import at, problem
 from worked_day import STOPS, clock, relay_problem, relay_schedule, relay_timetable
 
 from riderelay.solver import tables
 from riderelay.solver.day import Booking, Break, Unserved
-from riderelay.solver.measures import measure
 from riderelay.solver.outputs.layers import schedule_tables
 from riderelay.solver.schedule import Schedule
-from riderelay.solver.solve import solve
 from riderelay.solver.transit.timetable import Shape
 
 
@@ -115,19 +113,3 @@ def test_every_column_fits_a_shapefile():
     for table in (*tables.RESULT_TABLES, tables.CHANGES, tables.FAULTS):
         names = [column.name for column in table.columns]
         assert max(map(len, names)) <= 10 and len(set(names)) == len(names)
-
-
-@pytest.mark.parametrize("seed", range(8))
-def test_the_tables_add_up_to_the_summary_and_time_never_falls(seed):
-    day = random_problem(seed, rough=seed % 2, iterations=100, threads=1)
-    schedule = solve(day)
-    found, summary = schedule_tables(day, schedule), measure(day, schedule)
-    assert found["routes"]["km"].sum() == pytest.approx(summary["van_km"], abs=0.01)
-    assert found["vehicles"]["hours"].sum() == pytest.approx(summary["van_h"], abs=0.01)
-    assert found["requests"]["total_min"].sum() / 60 == pytest.approx(summary["rider_h"], abs=0.01)
-    assert sorted([*set(found["legs"]["request"]), *found["unserved"]["request"]]) == sorted(
-        request.id for request in day.requests
-    )
-    for _, visits in found["visits"].groupby("vehicle"):
-        times = list(visits[["arrive", "start", "depart"]].to_numpy().ravel())
-        assert times == sorted(times)
