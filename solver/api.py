@@ -18,7 +18,7 @@ from .arguments import value_of
 from .errors import InputError, RideRelayError
 from .outputs.files import write_layer
 from .outputs.folder import write_result
-from .parameters import Algorithm, Kind, Parameter
+from .parameters import UNSET, Algorithm, Kind, Parameter
 from .progress import Progress, silent
 from .result import Result
 from .source import Source
@@ -106,6 +106,7 @@ def run(name: str, /, progress: Progress = silent, **options: Any) -> Output:
             parameter.name: _value(parameter, options.get(key), Path(scratch) / key)
             for key, parameter in parameters.items()
         }
+        values[UNSET] = frozenset(name for name in values if options.get(name.lower()) is None)
         result = importlib.import_module(f"{__package__}.commands.{name}").run(values, progress)
     return Output(algorithm, replace(result, summary={"algorithm": name, **result.summary}))
 

@@ -11,7 +11,7 @@ from typing import Any, NoReturn
 
 from .errors import InputError
 from .inputs.clock import parse_clock
-from .parameters import Algorithm, Kind, Parameter, Values
+from .parameters import UNSET, Algorithm, Kind, Parameter, Values
 from .source import Source
 
 _NEGATIVE = re.compile(r"-\.?\d")
@@ -63,6 +63,7 @@ def parse(
     given = vars(_parser(algorithms).parse_args(_with_negatives_joined(argv)))
     algorithm = algorithms[given["algorithm"]]
     values = {p.name: value_of(p, given[p.name]) for p in algorithm.parameters}
+    values[UNSET] = frozenset(name for name in values if not given[name])
     return algorithm, values, _path(given["out"]) if given["out"] else None
 
 

@@ -16,6 +16,8 @@ from .tables import Table
 
 # Parameter values by name, as a command receives them: one for each parameter, None where unset.
 Values = Mapping[str, Any]
+# A further key of `Values`: the names of the parameters that were left to their defaults.
+UNSET = "unset"
 
 
 class Kind(Enum):

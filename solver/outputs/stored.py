@@ -13,7 +13,7 @@ import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from ..errors import InputError
-from ..tables import FORMAT, RESULT_TABLES
+from ..tables import FORMAT, REQUESTS, RESULT_TABLES
 from . import swap
 from .folder import GEOPACKAGE, SUMMARY
 from .frames import typed
@@ -50,6 +50,8 @@ def read_schedule(folder: Path) -> StoredResult:
                 f"{folder} is not a schedule: it has no '{table.name}' table. Choose the folder "
                 "that 'Schedule trips' wrote."
             )
+        if table is REQUESTS and "notes" not in tables[table.name]:  # which format 1 need not have
+            tables[table.name] = tables[table.name].assign(notes="")
         if lost := [c.name for c in table.columns if c.name not in tables[table.name]]:
             raise InputError(
                 f"The '{table.name}' table in {folder} lacks the columns {', '.join(lost)}. "

@@ -42,6 +42,7 @@ def earlier_bookings(tables: Tables) -> dict[str, Booking]:
             row.name,
             row.from_addr,
             row.to_addr,
+            others={"notes": row.notes},
         )
         for row in tables["requests"].itertuples()
     }

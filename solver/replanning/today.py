@@ -21,6 +21,7 @@ from ..progress import Progress, Stage
 from .earlier import earlier_bookings, earlier_vehicles, under_way
 from .edits import Edits
 from .keeping import make_replan
+from .rules import differences, with_earlier_rules
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,8 @@ def load_today(requests: RequestTable, fleet: Fleet, values: Values, progress: P
     gone = [van for name, van in old_vans.items() if name not in van_ids]
     withdrawn = edits.withdraw | ({van.id for van in gone} - added)
     fleet = replace(fleet, vehicles=(*gone, *fleet.vehicles))
+    values = with_earlier_rules(values, earlier.summary)
+    requests = replace(requests, notes=(*requests.notes, *differences(values, earlier.summary)))
     problem = assemble_problem(requests, fleet, values, progress)
     problem = replace(problem, replan=make_replan(problem, tables, now, withdrawn))
     summary = {"now": clock_text(now), "edits": edits.to_summary(), "added_vans": sorted(added)}

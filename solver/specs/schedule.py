@@ -18,7 +18,7 @@ REPLANNING = (
         "KEEP",
         "Earlier schedule to keep",
         "To replan: the folder of an earlier result for this day. Riders keep their rides, and as "
-        "few as possible are moved.",
+        "few as possible are moved. A note names any rule that is set otherwise than it was.",
         Kind.RESULT,
         advanced=True,
     ),

@@ -96,3 +96,5 @@ def _remarks(visit: Row, rider: Rider) -> Iterator[str]:
         yield f"Appointment at {short_clock(rider.request['dropoff'])}."
     if visit["start_s"] - parse_clock(visit["arrive"]) >= _EARLY_S:
         yield f"Expect to wait from {short_clock(visit['arrive'])}."
+    if is_pickup and rider.request["notes"]:
+        yield rider.request["notes"]

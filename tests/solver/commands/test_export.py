@@ -6,7 +6,9 @@ import pytest
 from page_reading import Page
 from relay_day import FORMULA, MARKUP, relay_result
 from small_days import problem
+from worked_day import REQUEST_ROWS, day_options
 
+from riderelay.solver import api
 from riderelay.solver.cli import main
 from riderelay.solver.outputs.folder import write_result
 from riderelay.solver.outputs.schedule_result import schedule_result
@@ -127,3 +129,13 @@ def test_a_folder_that_is_no_schedule_is_refused(tmp_path, capsys):
     assert main(["export", f"--schedule={tmp_path}", f"--out={tmp_path / 'out'}"]) == 2
     assert "not a RideRelay result" in capsys.readouterr().err
     assert not (tmp_path / "out").exists()
+
+
+def test_a_manifest_has_the_phone_and_the_notes_but_no_other_column(tmp_path):
+    further = {"Home Phone": "555 0100", "Notes": "Ring <b>", "Medicaid": "M4711"}
+    day = day_options(tmp_path, [row | further for row in REQUEST_ROWS])
+    replanned = api.schedule(**day, keep=api.schedule(**day), now="23:00")
+    api.run("export", schedule=replanned).save(tmp_path / "out")
+    text = page(tmp_path / "out" / "manifests.html").text
+    assert text.count("Home Phone: 555 0100; Ring <b>") == text.count("Pick up") > 0
+    assert "M4711" not in text

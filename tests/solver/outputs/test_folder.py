@@ -135,6 +135,17 @@ def test_a_disk_that_takes_no_more_leaves_the_earlier_result(out, most_bytes):
     assert contents(out) == before
 
 
+def test_a_full_disk_is_named_as_the_cause(out, monkeypatch):
+    def full(path, content):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    before = contents(out)
+    monkeypatch.setattr(Path, "write_bytes", full)
+    with pytest.raises(OutputError, match=r"The disk is full\. Free some space"):
+        write_result(result("new"), out, [POINTS])
+    assert contents(out) == before
+
+
 def test_a_geopackage_that_is_open_for_editing_is_left_alone(out):
     editor = sqlite3.connect(out / "result.gpkg")
     editor.execute("PRAGMA journal_mode = WAL")  # as QGIS opens one

@@ -155,3 +155,16 @@ def test_an_id_with_a_comma_is_given_in_quotes(tmp_path):
 def test_what_cannot_be_replanned_is_refused(replan, edit, message):
     with pytest.raises(InputError, match=message):
         replan("8:20", **edit)
+
+
+def test_rules_that_are_left_out_are_the_earlier_ones_and_others_are_noted(replan):
+    wider = replan(None, window=40, cost_per_km=2)
+    assert "WINDOW is 40 (was 30)" in wider.notes[0]
+    same = replan("8:20", keep=wider)
+    assert (same.summary["settings"]["window"], same.notes) == (40, ())
+    usual = replan(None, keep=wider, window=30, cost_per_mile=3).summary["settings"]
+    assert (usual["window"], usual["cost_per_km"]) == (30, None)
+
+
+def test_a_forgotten_timetable_is_noted(replan):
+    assert any("give GTFS" in note for note in replan(None, gtfs=()).notes)
