@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from qgis.core import QgsApplication
 
-from . import child
+from . import child, scratch
 from .provider import RideRelayProvider
 
 if TYPE_CHECKING:
@@ -26,6 +26,7 @@ class RideRelayPlugin:
     def initProcessing(self) -> None:
         child.unloaded.clear()
         if self._provider is None:
+            scratch.remove_abandoned()
             self._provider = RideRelayProvider()
             QgsApplication.processingRegistry().addProvider(self._provider)
 

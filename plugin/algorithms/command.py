@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import tempfile
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -20,6 +19,7 @@ from ...solver.parameters import Kind, Parameter
 from .. import install
 from ..child import run_solver
 from ..results import Run, events
+from ..scratch import run_folder
 from .base import DescribedAlgorithm, plain_failures
 from .definitions import input_definitions, output_definitions
 from .outputs import Outputs
@@ -93,10 +93,9 @@ class CommandAlgorithm(DescribedAlgorithm):
     def processAlgorithm(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
-        with plain_failures(), tempfile.TemporaryDirectory(prefix="riderelay-") as scratch:
+        with plain_failures(), run_folder() as private:
             if self._refusal:
                 raise self._refusal
-            private = Path(scratch)
             python = self._python or install.install(QgsProcessingMultiStepFeedback(1, feedback))
             settings = self._settings(parameters, context)
             arguments = [self.spec.name, *self._source_flags(private, feedback)]

@@ -23,6 +23,8 @@ from qgis.PyQt.QtCore import QDate, QDateTime, QTime, QUrl, QUrlQuery
 
 from ...solver.errors import CancelledError, OutputError
 from ..compat import text_field
+from ..results import layer_file
+from .late_times import LateTimes
 
 _TIME_FORMATS = {QDate: "yyyy-MM-dd", QTime: "HH:mm:ss", QDateTime: "yyyy-MM-dd HH:mm:ss"}
 _TIME_TYPES = (14, 15, 16)  # Qt's numbers for those three, the same in every version
@@ -43,6 +45,7 @@ class LayerInput:
         self.reference = reference  # what names the same rows in a later run, if anything does
         self._source = source
         self._title = layer.name()
+        self._file = layer_file(layer)
         self._is_selection = is_selection
         self._as_typed = _as_typed(layer)
         self._headings = _row_of_headings(layer)
@@ -53,7 +56,7 @@ class LayerInput:
         fields = self._fields()
         names = self._source.fields().names()
         columns = [(field.name(), field.isNumeric()) for field in fields]
-        typed = self._typed_cells()
+        typed, late = self._typed_cells(), LateTimes(self._file)
         writer = self._writer(copy, fields)
         for feature in self._features():
             if feedback.isCanceled():
@@ -61,7 +64,8 @@ class LayerInput:
             row = QgsFeature(fields)
             row.setGeometry(feature.geometry())
             cells = {**dict(zip(names, feature.attributes())), **typed.get(feature.id(), {})}
-            row.setAttributes([_storable(cells[name], is_number) for name, is_number in columns])
+            stored = (_storable(cells[name], is_number) for name, is_number in columns)
+            row.setAttributes([late.restored(cell) for cell in stored])
             if not writer.addFeature(row):
                 raise self._failure(writer)
         if not writer.flushBuffer():

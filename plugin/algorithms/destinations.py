@@ -69,7 +69,8 @@ def check_destinations(destinations: Mapping[str, Destination], project: QgsProj
         if layer_name := open_files.get(path) or open_files.get(path / "result.gpkg"):
             raise OutputError(
                 f"{name} would replace {path}, which is open as the layer '{layer_name}'. "
-                "Choose another name, or first remove its layers from the project."
+                "Choose another name, or first remove its layers from the project. An output that "
+                "is left temporary gets a new place on every run."
             )
 
 

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import shutil
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from qgis.core import QgsProcessingContext, QgsProcessingUtils
+from qgis.core import QgsProcessingContext
 
+from ...solver.errors import InputError
 from ...solver.parameters import Algorithm
 from ...solver.tables import Table
 from ..loading import ResultGroup, is_worth_opening, load_on_completion
 from ..results import Run, lasting_folder, table_address
+from ..scratch import folder_until_exit
 from .base import is_desktop_thread
 from .definitions import OUT, output_files, output_name
 from .destinations import Delivery, check_destinations, read_destination
@@ -32,6 +33,8 @@ class Outputs:
             for name in (*self._tables, *self._files, OUT)
             if (destination := read_destination(parameters.get(name), context))
         }
+        if not spec.tables and not self._wanted:
+            raise InputError("There is nowhere to write. Name a result folder (OUT).")
         check_destinations(self._wanted, context.project())
         sinks = (self._wanted[name] for name in self._tables if name in self._wanted)
         self._project = next((sink.project for sink in sinks if sink.project), None)
@@ -51,9 +54,8 @@ class Outputs:
         elif not self.keeps_folder:
             yield private / "result"
         else:
-            folder = (
-                lasting_folder(self._project, self._algorithm) if self._project else _temporary()
-            )
+            project = self._project
+            folder = lasting_folder(project, self._algorithm) if project else folder_until_exit()
             try:
                 yield folder
             except BaseException:
@@ -96,9 +98,4 @@ class Outputs:
         path = self._wanted[name].path if name in self._wanted else None
         if path is None and self.keeps_folder:
             return str(file)
-        return delivery.add_file(self._files[name], path or _temporary() / file.name)
-
-
-def _temporary() -> Path:
-    """A folder that only this user can read, and that QGIS removes when it closes."""
-    return Path(tempfile.mkdtemp(prefix="riderelay-", dir=QgsProcessingUtils.tempFolder()))
+        return delivery.add_file(self._files[name], path or folder_until_exit() / file.name)

@@ -62,3 +62,8 @@ def test_outputs_that_cannot_be_written_are_refused_before_solving(project, tmp_
     same = str(tmp_path / "all.gpkg")
     with pytest.raises(QgsProcessingException, match="VISITS and LEGS are both"):
         run("schedule", **SAMPLE_DAY, LEGS=same, VISITS=same)
+
+
+def test_an_export_with_nowhere_to_go_is_refused(project, sample_result):
+    with pytest.raises(QgsProcessingException, match="Name a result folder"):
+        run("export", SCHEDULE=str(sample_result))

@@ -1,5 +1,6 @@
 """What the planner sees in a layer is what the solver is given."""
 
+import subprocess
 import tempfile
 
 import pytest
@@ -21,6 +22,9 @@ from qgis_runs import QUICK, SAMPLE_DAY, rows, run
 
 from riderelay.plugin.algorithms.sources import take_input
 from riderelay.plugin.compat import text_field
+from riderelay.plugin.install import child_environment, solver_python
+from riderelay.solver.errors import InputError
+from riderelay.solver.inputs.clock import parse_clock
 from riderelay.solver.specs._day import REQUESTS
 from riderelay.solver.specs._streets import STREETS
 
@@ -233,3 +237,34 @@ def test_a_wrong_or_missing_crs_is_an_error(project, trips_file, label, message)
     layer.setCrs(QgsCoordinateReferenceSystem(label))
     with pytest.raises(QgsProcessingException, match=message):
         run("schedule", **{**SAMPLE_DAY, "REQUESTS": layer})
+
+
+def sheet_of_times(project, path, number_format, minutes):
+    """A workbook with real time cells, written by the solver's Python, which has openpyxl."""
+    script = f"""
+import openpyxl
+book = openpyxl.Workbook()
+book.active.append(["id", "pickup_time", "miles"])
+for row, minute in enumerate({minutes}, 2):
+    book.active.append([f"R{{row}}", minute / 1440, 1.5])
+    book.active.cell(row, 2).number_format = {number_format!r}
+book.save({str(path)!r})
+"""
+    subprocess.run([solver_python(), "-I", "-c", script], check=True, env=child_environment())
+    layer = project.addMapLayer(QgsVectorLayer(str(path), "Trips", "ogr"))
+    layer.selectAll()
+    return selection(layer)
+
+
+@pytest.mark.parametrize("number_format", ["h:mm", "[h]:mm:ss", "HH:MM"])
+def test_a_selected_time_cell_past_midnight_keeps_its_day(
+    project, hand_over, tmp_path, number_format
+):
+    sheet = sheet_of_times(project, tmp_path / "late.xlsx", number_format, [720, 1460])
+    times = column(hand_over(sheet), "pickup_time")
+    assert [parse_clock(time) / 60 for time in times] == [720, 1460]
+
+
+def test_time_cells_that_qgis_shows_alike_are_refused(project, hand_over, tmp_path):
+    with pytest.raises(InputError, match="both 00:20:00 and 24:20:00"):
+        hand_over(sheet_of_times(project, tmp_path / "late.xlsx", "h:mm", [20, 1460]))
