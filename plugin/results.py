@@ -23,9 +23,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from ..solver.tables import FORMAT
-
-GEOPACKAGE = "result.gpkg"
+from ..solver.tables import FORMAT, GEOPACKAGE, REPORT, SUMMARY
 
 _FOLDER = "riderelay/folder"
 _TABLE = "riderelay/table"
@@ -45,10 +43,10 @@ class Run:
 
     @property
     def report(self) -> Path:
-        return self.folder / "report.html"
+        return self.folder / REPORT
 
     def summary(self) -> dict[str, Any]:
-        return json.loads((self.folder / "summary.json").read_text("utf-8"))
+        return json.loads((self.folder / SUMMARY).read_text("utf-8"))
 
 
 @dataclass(frozen=True)

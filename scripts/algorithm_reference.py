@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
-from ..solver.inputs.clock import clock_text
+from ..solver.inputs.clock import brief_clock
 from ..solver.parameters import Algorithm, Kind, Parameter
 from ..solver.settings import SETTINGS
 from ..solver.specs import algorithms
@@ -139,7 +139,7 @@ def _default(parameter: Parameter) -> str:
     if parameter.default is None:
         return ""
     if parameter.kind is Kind.CLOCK:
-        return clock_text(parameter.default)
+        return brief_clock(parameter.default)
     is_text = isinstance(parameter.default, str)
     return f"`{parameter.default}`" if is_text else f"{parameter.default:,.10g}"
 

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from .inputs.clock import clock_text
+from .inputs.clock import brief_clock
 from .journeys import Journey, journeys
 from .problem import Problem
 from .schedule import Schedule
@@ -132,4 +132,4 @@ def _by_half_hour(times: Iterable[float]) -> dict[str, int]:
     """Counts from the first busy half hour to the last, by the times that the tables show."""
     counts = Counter(round(time) // _HALF_HOUR for time in times)
     spells = range(min(counts), max(counts) + 1) if counts else ()
-    return {clock_text(spell * _HALF_HOUR)[:-3]: counts[spell] for spell in spells}
+    return {brief_clock(spell * _HALF_HOUR): counts[spell] for spell in spells}

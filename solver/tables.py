@@ -9,6 +9,9 @@ from dataclasses import dataclass
 
 FORMAT = 1
 
+# The files of every result's folder, besides a CSV file for each table.
+GEOPACKAGE, REPORT, SUMMARY = "result.gpkg", "report.html", "summary.json"
+
 
 @dataclass(frozen=True)
 class Column:

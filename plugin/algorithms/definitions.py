@@ -23,8 +23,9 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
+from ...solver.inputs.clock import brief_clock
 from ...solver.parameters import Algorithm, Kind, Parameter
-from ...solver.tables import Table
+from ...solver.tables import REPORT, Table
 
 OUT = "OUT"
 
@@ -44,7 +45,7 @@ def output_name(spec: Algorithm, name: str) -> str:
 
 def output_files(spec: Algorithm) -> dict[str, str]:
     """The names of the result folder's files, by Processing output."""
-    files = (("REPORT", "report.html"), *spec.files)
+    files = (("REPORT", REPORT), *spec.files)
     return {output_name(spec, name): file for name, file in files}
 
 
@@ -105,12 +106,9 @@ def _input(parameter: Parameter) -> QgsProcessingParameterDefinition:
         zips = "ZIP files (*.zip *.ZIP);;All files (*)" if parameter.name == "GTFS" else ""
         return QgsProcessingParameterFile(*names, optional=optional, fileFilter=zips)
     if kind is Kind.CLOCK:  # text, since a service day's clock may pass 24:00
-        return QgsProcessingParameterString(*names, _clock_text(default), optional=optional)
+        text = None if default is None else brief_clock(default)
+        return QgsProcessingParameterString(*names, text, optional=optional)
     return QgsProcessingParameterString(*names, default, optional=optional)
-
-
-def _clock_text(seconds: float | None) -> str | None:
-    return None if seconds is None else "{:02d}:{:02d}".format(*divmod(int(seconds) // 60, 60))
 
 
 def _number(parameter: Parameter, optional: bool) -> QgsProcessingParameterDefinition:

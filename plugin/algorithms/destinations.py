@@ -23,6 +23,7 @@ from qgis.core import (
 )
 
 from ...solver.errors import OutputError
+from ...solver.tables import GEOPACKAGE
 from ..results import layer_file, open_table
 from .values import absolute, plain
 
@@ -66,7 +67,7 @@ def check_destinations(destinations: Mapping[str, Destination], project: QgsProj
             raise OutputError(f"{other} and {name} are both {path}. Give each its own file.")
         if not _can_write(path):
             raise OutputError(f"{name} cannot be written in {path.parent}. Choose another folder.")
-        if layer_name := open_files.get(path) or open_files.get(path / "result.gpkg"):
+        if layer_name := open_files.get(path) or open_files.get(path / GEOPACKAGE):
             raise OutputError(
                 f"{name} would replace {path}, which is open as the layer '{layer_name}'. "
                 "Choose another name, or first remove its layers from the project. An output that "

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .sphere import EARTH_RADIUS_KM, great_circle_km
+from .sphere import KM_PER_DEGREE, great_circle_km
 from .travel import Floats
 
 # Between equally near places, the first stop takes the earlier and the last stop the later.
@@ -48,7 +48,7 @@ def locate_in_order(line: Floats, stops: Floats, measures: Floats | None = None)
 def locate_on_sphere(line: Floats, stops: Floats) -> Located:
     """`locate_in_order` for (lon, lat) points, in kilometres."""
     lon, lat = stops[0]
-    scale = np.radians(EARTH_RADIUS_KM) * np.array([np.cos(np.radians(lat)), 1.0])
+    scale = KM_PER_DEGREE * np.array([np.cos(np.radians(lat)), 1.0])
 
     def flatten(points: Floats) -> Floats:
         flat: Floats = ((points - (lon, lat) + 180) % 360 - 180) * scale

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -12,6 +13,12 @@ from ..day import Point
 from .travel import Floats, TravelArrays
 
 EARTH_RADIUS_KM = 6371.0088
+KM_PER_DEGREE = math.radians(EARTH_RADIUS_KM)  # along a great circle
+
+
+def point_array(points: Sequence[Point]) -> Floats:
+    """[point, (lon, lat)], even of no points."""
+    return np.array(points, dtype=float).reshape(-1, 2)
 
 
 def unit_vectors(points: ArrayLike) -> Floats:
@@ -38,7 +45,7 @@ class Sphere:
     detour: float
 
     def between(self, places: Sequence[Point]) -> SphereTravel:
-        points = np.array(places, dtype=float).reshape(-1, 2)
+        points = point_array(places)
         return SphereTravel(
             points, unit_vectors(points), EARTH_RADIUS_KM * self.detour, 3600 / self.speed_kph
         )

@@ -46,6 +46,11 @@ def clock_text(seconds: float) -> str:
     return f"{'-' if whole < 0 else ''}{minutes // 60:02d}:{minutes % 60:02d}:{second:02d}"
 
 
+def brief_clock(seconds: float) -> str:
+    """`HH:MM`, with the seconds only where there are any."""
+    return clock_text(seconds).removesuffix(":00")
+
+
 def split_date_time(text: str) -> tuple[str, str, str]:
     """A cell's date, time and time zone, as written. The first and the last may be empty."""
     text = " ".join(unicodedata.normalize("NFKC", text).lower().split())

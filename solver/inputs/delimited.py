@@ -22,9 +22,8 @@ _SAMPLE = 100_000
 def read_delimited(source: Source) -> Grid:
     check_bytes(source.name, source.path.stat().st_size)
     text, guess = decode(source.path.read_bytes())
-    text = text.replace("\0", "").rstrip(
-        "\x1a"
-    )  # databases pad with the one, DOS ends with the other
+    # Databases pad with the one, and DOS ends with the other.
+    text = text.replace("\0", "").rstrip("\x1a")
     if len(_CONTROL.findall(text[:_SAMPLE])) > 2 + len(text[:_SAMPLE]) / 50 or text[:4] == "%PDF":
         raise InputError(f"{source.name} is not a table. Give a CSV file, a workbook or a layer.")
     if re.match(r"\s*<(\?xml|!doctype|html|table)", text, re.IGNORECASE):

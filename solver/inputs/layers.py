@@ -57,12 +57,7 @@ def _read_layer(source: Source, layer: str) -> Grid:
     )
     check_size(source.name, len(keys), len(keys) * len(fields))
     header, columns = [str(name) for name in meta["fields"]], [_texts(field) for field in fields]
-    if info["fid_column"] not in (
-        "",
-        "fid",
-        "_row_",
-        *header,
-    ):  # a GeoPackage keyed by the planner's ids
+    if info["fid_column"] not in ("", "fid", "_row_", *header):  # keyed by the planner's ids
         header, columns = [*header, info["fid_column"]], [*columns, _texts(keys)]
     header = ["" if _UNNAMED.fullmatch(name) else cell_text(name) for name in header]
     rows = [list(row) for row in zip(*columns, strict=True)] if columns else [[] for _ in keys]

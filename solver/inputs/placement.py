@@ -8,7 +8,7 @@ import numpy as np
 
 from ..day import Booking, Point, Unserved, Vehicle
 from ..errors import InputError
-from ..geo.sphere import great_circle_km
+from ..geo.sphere import great_circle_km, point_array
 from ..geo.travel import Floats
 from ..transit.timetable import Timetable
 
@@ -69,20 +69,22 @@ def check_placement(
     bookings: Sequence[Booking], vehicles: Sequence[Vehicle], timetable: Timetable
 ) -> Sorted:
     """Refuse an input that lies far from the others, and set aside single requests that do."""
-    ends = _array([end for b in bookings for end in (b.origin, b.destination) if end])
-    depots = _array(list(dict.fromkeys(vehicle.depot for vehicle in vehicles)))
-    stops = _array([stop.at for stop in timetable.stops])
+    ends = point_array([end for b in bookings for end in (b.origin, b.destination) if end])
+    depots = point_array(list(dict.fromkeys(vehicle.depot for vehicle in vehicles)))
+    stops = point_array([stop.at for stop in timetable.stops])
     if not len(ends):
         return tuple(bookings), ()
     for side in ([b.origin for b in bookings], [b.destination for b in bookings]):
-        points = _array([point for point in side if point])
+        points = point_array([point for point in side if point])
         if len(points) > 2 and len(depots) and _gap_km(ends, depots) <= APART_KM:
             _require_near("One end of the requests lies", points, "the vans' depots", depots)
     _check_wholes(ends, depots, stops)
     anchors = np.vstack([depots, _typical(ends)])
     for depot, name in {vehicle.depot: vehicle.id for vehicle in vehicles}.items():
-        if _gap_km(_array([depot]), ends) > STRAY_KM:
-            _require_near(f"The depot of van {name} lies", _array([depot]), "the requests", ends)
+        if _gap_km(point_array([depot]), ends) > STRAY_KM:
+            _require_near(
+                f"The depot of van {name} lies", point_array([depot]), "the requests", ends
+            )
     doubtful = set(map(tuple, ends[great_circle_km(ends, anchors[-1]) > STRAY_KM].tolist()))
     strays = [
         _stray(b, anchors) if doubtful & {b.origin, b.destination} else None for b in bookings
@@ -129,10 +131,6 @@ def _stray(booking: Booking, anchors: Floats) -> Unserved | None:
         at = at if at and great_circle_km(at, anchors).min() <= STRAY_KM else None
         return Unserved(booking.id, "far_away", f"{where} Correct its coordinates.", at)
     return None
-
-
-def _array(points: Sequence[Point]) -> Floats:
-    return np.array(points, dtype=float).reshape(-1, 2)
 
 
 def _sample(points: Floats, most: int = 101) -> Floats:

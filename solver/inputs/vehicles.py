@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..parameters import Values
 from ..specs._day import SEATS, WHEELCHAIRS
 from .cells import parse_count, parse_number
-from .clock import DAY_S, LATEST_S, clock_text, parse_clock
+from .clock import DAY_S, LATEST_S, brief_clock, parse_clock
 from .columns import parse_mapping
 from .fields import Fields
 from .placement import range_fault
@@ -71,7 +71,7 @@ def _alike(values: Values) -> Fleet:
     vans = (
         Vehicle(f"V{i + 1:0{width}d}", depot, start, end, seats, wheelchairs) for i in range(count)
     )
-    hours = f"from {clock_text(start)[:5]} to {clock_text(end)[:5]}"
+    hours = f"from {brief_clock(start)} to {brief_clock(end)}"
     note = (
         f"The fleet is {counted(count, 'van')}, each with {counted(seats, 'seat')} and "
         f"{counted(wheelchairs, 'wheelchair place')}, available "

@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 
 from ..day import Booking, Unserved, Vehicle
-from ..inputs.clock import clock_text
+from ..inputs.clock import brief_clock
 from ..inputs.wording import counted
 from ..problem import Problem, Request
 from ..schedule import Schedule
@@ -33,10 +33,6 @@ def explain(problem: Problem, schedule: Schedule) -> list[Unserved]:
     return rows
 
 
-def _clock(seconds: float) -> str:
-    return clock_text(seconds).removesuffix(":00")
-
-
 def _minutes(seconds: float) -> str:
     return f"{whole_minutes(seconds):.0f} min"
 
@@ -55,13 +51,13 @@ def _impossible_trip(problem: Problem, request: Request) -> Reason | None:
         soonest = 60 * float(whole_minutes(request.leave.early + request.board_s + drive))
         return "impossible_times", (
             f"With boarding and a drive of {_minutes(drive)}, the rider cannot arrive before "
-            f"{_clock(soonest)}, but is due at {_clock(request.reach.late)}. Make the pickup "
-            "earlier or the appointment later."
+            f"{brief_clock(soonest)}, but is due at {brief_clock(request.reach.late)}. Make the "
+            "pickup earlier or the appointment later."
         )
     if problem.replan and latest < problem.replan.now:
         return "too_late", (
-            f"The pickup had to start by {_clock(60 * (latest // 60))}, and it is now "
-            f"{_clock(problem.replan.now)}. Book a later time."
+            f"The pickup had to start by {brief_clock(60 * (latest // 60))}, and it is now "
+            f"{brief_clock(problem.replan.now)}. Book a later time."
         )
     return None
 
@@ -136,7 +132,7 @@ def _advice(cause: str, booking: Booking, offer: Offer | None, remedy: str) -> s
         return f"{cause} No other time is free either, so {remedy}."
     times = {"pickup": booking.pickup_time, "appointment": booking.dropoff_time}
     moves = [
-        f"the {what} to {_clock(time + offer.shift_s)}"
+        f"the {what} to {brief_clock(time + offer.shift_s)}"
         for what, time in times.items()
         if time is not None
     ]

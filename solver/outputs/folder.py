@@ -19,11 +19,10 @@ from ..errors import InputError, OutputError
 from ..parameters import Algorithm
 from ..progress import Progress, silent
 from ..result import Result
-from ..tables import FORMAT, RESULT_TABLES, Table
+from ..tables import FORMAT, GEOPACKAGE, REPORT, RESULT_TABLES, SUMMARY, Table
 from . import swap
 from .files import csv_bytes, json_bytes, write_layer
 
-GEOPACKAGE, REPORT, SUMMARY = "result.gpkg", "report.html", "summary.json"
 _NEARLY_FULL_BYTES = 4_000_000
 
 

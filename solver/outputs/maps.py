@@ -12,12 +12,11 @@ import shapely
 from markupsafe import Markup
 from numpy.typing import NDArray
 
-from ..geo.sphere import EARTH_RADIUS_KM
+from ..geo.sphere import KM_PER_DEGREE
 from .pages import fragment
 from .units import Units
 
 _WIDTH, _HEIGHTS, _MARGIN = 1000, (280, 720), 44
-_KM_PER_DEGREE = math.radians(EARTH_RADIUS_KM)
 _LEAST_DEGREES = 0.005
 _LABEL_ROOM = 18
 _LABEL_SIDES = [(0, -18), (0, 18), (18, 0), (-18, 0), (18, -18), (-18, 18), (18, 18), (-18, -18)]
@@ -86,7 +85,7 @@ class _Sheet:
         scale = min((_WIDTH - 2 * _MARGIN) / wide, (_HEIGHTS[1] - 2 * _MARGIN) / tall)
         self._scale = scale * stretch
         self.height = max(round(tall * scale) + 2 * _MARGIN, _HEIGHTS[0])
-        self.km_per_pixel = _KM_PER_DEGREE / scale
+        self.km_per_pixel = KM_PER_DEGREE / scale
 
     def place(self, points: NDArray[np.float64]) -> NDArray[np.int64]:
         pixels = (self._unwrapped(points) - self._middle) * self._scale

@@ -13,9 +13,8 @@ import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from ..errors import InputError
-from ..tables import FORMAT, REQUESTS, RESULT_TABLES
+from ..tables import FORMAT, GEOPACKAGE, REQUESTS, RESULT_TABLES, SUMMARY
 from . import swap
-from .folder import GEOPACKAGE, SUMMARY
 from .frames import typed
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from ..parameters import Algorithm, Kind, Parameter
 from ..settings import SETTINGS
+from ..tables import GEOPACKAGE
 
 # The settings that only shape pages, and so may be changed without scheduling again.
 PRESENTATION = tuple(
@@ -19,7 +20,7 @@ PRESENTATION = tuple(
 )
 FILES = {
     "SHAPEFILES": "shapefiles",
-    "GEOPACKAGE": "result.gpkg",
+    "GEOPACKAGE": GEOPACKAGE,
     "WORKBOOK": "schedule.xlsx",
     "MANIFESTS": "manifests.html",
     "ITINERARIES": "itineraries.html",

@@ -14,11 +14,11 @@ import numpy as np
 import shapely
 
 from ...day import Point
-from ..sphere import EARTH_RADIUS_KM, great_circle_km
+from ..sphere import KM_PER_DEGREE, great_circle_km
 from .parsing import number_key
 from .records import Block, Site
 
-METRES_PER_DEGREE = math.radians(1000 * EARTH_RADIUS_KM)
+METRES_PER_DEGREE = 1000 * KM_PER_DEGREE
 _SETBACK_M = 10.0  # from the centreline, so that the side of the street shows
 _LONGEST_SURE_BLOCK_M = 400.0
 _WIDEST_GAP_M = 150.0  # between two houses, for a missing number to be put between them

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...geo.linear_referencing import locate_on_sphere, vertex_km
-from ...geo.sphere import great_circle_km
+from ...geo.sphere import great_circle_km, point_array
 from ...geo.travel import Floats
 from ..timetable import Shape, Stop
 from .archive import Archive
@@ -28,7 +28,7 @@ class Shapes:
     """Trips with the same shape and stops share one `Course`."""
 
     def __init__(self, archive: Archive, wanted: Collection[str], stops: Sequence[Stop]) -> None:
-        self._stops = np.array([stop.at for stop in stops], dtype=float).reshape(-1, 2)
+        self._stops = point_array([stop.at for stop in stops])
         self._courses: dict[tuple[str, bytes], Course] = {}
         self._shapes: dict[str, tuple[Shape, Floats]] = {}
         self.misfits: set[str] = set()
