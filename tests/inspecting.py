@@ -70,7 +70,7 @@ class Planner:
     def click(self, name):
         settle()
         part = self.part(name)
-        assert part.isVisible()
+        assert part.isVisible() and part.isEnabled()
         QTest.mouseClick(part, LEFT, pos=QPoint(8, part.height() // 2))
         settle()
 

@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from enum import Enum
+from pathlib import Path
 from typing import NamedTuple
 
 from qgis.core import QgsFeatureRequest, QgsGeometry
 
+from ...solver.errors import InputError
 from ...solver.tables import CHANGES, RESULT_TABLES
 from ..results import Run, open_table
 from ..styles.schedule import van_colours
@@ -75,6 +77,14 @@ class Day:
             times += [van.spans[0].begins, van.spans[-1].ends] if van.spans else []
         self.begins, self.ends = min(times, default=0), max(times, default=0)
 
+    def new_notes(self) -> list[str]:
+        """A replan's warnings, without those that the schedule before it had too."""
+        try:
+            earlier = read_summary(Run("schedule", Path(self.run.inputs["KEEP"]))).get("notes", ())
+        except (KeyError, InputError):
+            earlier = ()
+        return [note for note in self.summary.get("notes", ()) if note not in earlier]
+
     def shapes(self, table: str, rows: Iterable[Row | None]) -> list[QgsGeometry]:
         """There are none if the file has gone since it was read."""
         if not (ids := [row["fid"] for row in rows if row]):
@@ -119,8 +129,8 @@ def _with_waits(doings: list[Span]) -> Iterator[Span]:
 def _riders(rows: dict[str, list[Row]]) -> dict[str, Rider]:
     """The unserved come first, since they need the planner."""
     legs, transfers = (grouped(rows[table], "request") for table in ("legs", "transfers"))
-    unserved, requests = ({r["request"]: r for r in rows[t]} for t in ("unserved", "requests"))
+    unserved, booked = ({r["request"]: r for r in rows[t]} for t in ("unserved", "requests"))
     return {
-        key: Rider(key, requests.get(key), legs[key], transfers[key], unserved.get(key))
-        for key in {**unserved, **requests}
+        key: Rider(key, booked.get(key), legs[key], transfers[key], unserved.get(key))
+        for key in {**unserved, **booked}
     }

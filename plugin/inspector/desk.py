@@ -80,6 +80,8 @@ class Desk(QWidget):
         self._link.rider_chosen.connect(partial(self._choose_rider, is_on_map=True))
         self._details.edited.connect(self.replan_bar.show_edits)
         self.replan_bar.cleared.connect(lambda: self.forget_edits(self.folder))
+        # A change made during a replan would be forgotten with those that it carries out.
+        self.replan_bar.running.connect(self._details.controls.setDisabled)
         self.replan_bar.now_changed.connect(partial(timeline.mark, "Now"))
 
     def _choose_van(self, van: str, is_on_map: bool = False) -> None:

@@ -34,8 +34,10 @@ class Details(QWidget):
         self._withdraw = self._box(
             "withdraw", "Take this van out", "It delivers those aboard, and takes nobody else"
         )
-        controls = across(self._pin, self._door, self._cancel, self._withdraw, grows=self._pin)
-        self.setLayout(down(self._text, controls))
+        self.controls = QWidget()
+        parts = self._pin, self._door, self._cancel, self._withdraw
+        self.controls.setLayout(across(*parts, grows=self._pin))
+        self.setLayout(down(self._text, self.controls, grows=self._text))
 
     def show_choice(self, day: Day | None, chosen: Van | Rider | None, edits: PendingEdits) -> None:
         self._day, self._chosen, self._edits = day, chosen, edits
@@ -49,7 +51,7 @@ class Details(QWidget):
         elif day and isinstance(chosen, Rider) and chosen.request:
             _set(self._door, chosen.id in edits.door_to_door, chosen.request["transfer"] == "no")
             _set(self._cancel, chosen.id in edits.cancel, False)
-            self._offer_vans(day, edits.pin.get(chosen.id, chosen.request["pin_van"]))
+            self._offer_vans(day, edits.pin.get(chosen.id, str(chosen.request["pin_van"])))
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() in (QEvent.Type.PaletteChange, QEvent.Type.StyleChange):

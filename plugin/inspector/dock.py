@@ -7,7 +7,7 @@ from pathlib import Path
 from qgis.core import QgsApplication, QgsProject
 from qgis.gui import QgisInterface, QgsDockWidget
 from qgis.PyQt.QtCore import QEvent, Qt, QTimer, pyqtSlot
-from qgis.PyQt.QtWidgets import QComboBox, QDockWidget, QToolButton, QWidget
+from qgis.PyQt.QtWidgets import QComboBox, QToolButton, QWidget
 
 from ...solver.errors import RideRelayError
 from ..loading import load_result
@@ -40,13 +40,12 @@ class Inspector(QgsDockWidget):
         self._soon = QTimer(self, singleShot=True, timeout=self._refresh)
         self._build()
         self._connect()
-        self.desk.show_day(None)
+        self._put_on_desk(None)
         iface.mainWindow().addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, self)
         self.hide()
 
     def open(self) -> None:
-        self._has_opened = True
-        self.setUserVisible(True)
+        self._appear()
         self._refresh()
 
     def remove(self) -> None:
@@ -72,6 +71,14 @@ class Inspector(QgsDockWidget):
         self._iface.mapCanvas().unsetMapTool(self.link.tool)
         self._put_on_desk(None)
 
+    def _appear(self) -> None:
+        """At first it takes no more than leaves a map on a laptop's screen."""
+        window, is_first = self._iface.mainWindow(), self.isHidden() and not self._has_opened
+        self._has_opened = True
+        self.setUserVisible(True)
+        if is_first and window.dockWidgetArea(self) == Qt.DockWidgetArea.BottomDockWidgetArea:
+            window.resizeDocks([self], [window.height() * 3 // 8], Qt.Orientation.Vertical)
+
     def _build(self) -> None:
         self._results = QComboBox(objectName="results", toolTip="The result to inspect")
         self._results.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
@@ -81,8 +88,9 @@ class Inspector(QgsDockWidget):
         self._pick = _button("pick", "Pick on map", "mActionIdentify", True)
         self._unpick = _button("unpick", "Clear", "mActionDeselectAll", False)
         self._play = _button("play", "Play the day", "temporal_navigation/forward", True)
+        self._pause = _button("pause", "Pause", "temporal_navigation/pause", True)
         self.link.tool.setButton(self._pick)
-        buttons = self._pick, self._unpick, self._play
+        buttons = self._pick, self._unpick, self._pause, self._play
         top = across(self._results, self._headline, *buttons, grows=self._headline)
         self.setWidget(QWidget())
         self.widget().setLayout(down(top, self.desk, self._trouble, grows=self.desk))
@@ -93,6 +101,7 @@ class Inspector(QgsDockWidget):
         self._pick.clicked.connect(self._toggle_picking)
         self._unpick.clicked.connect(lambda: self.desk.choose(None))
         self._play.clicked.connect(self._toggle_playback)
+        self._pause.clicked.connect(self._playback.pause_or_go_on)
         self._playback.moved.connect(self._show_playback)
         self.desk.pages.timeline.time_chosen.connect(self._go_to)
         self.desk.pages.curve.point_chosen.connect(self._load_point)
@@ -126,8 +135,7 @@ class Inspector(QgsDockWidget):
         if run.algorithm in (*shelf.SCHEDULES, shelf.STUDY):
             self._wanted = run.folder
             if not self._has_opened:
-                self._has_opened = True
-                self.setUserVisible(True)
+                self._appear()
             self._soon.start()
 
     def _refresh(self) -> None:
@@ -195,7 +203,7 @@ class Inspector(QgsDockWidget):
         self.link.select(None)
         self.link.follow({})
         self.desk.show_day(day)
-        for button in (self._pick, self._unpick, self._play):
+        for button in (self._pick, self._unpick, self._pause, self._play):
             button.setEnabled(day is not None)
         self._show_playback()
 
@@ -247,19 +255,15 @@ class Inspector(QgsDockWidget):
             self._playback.play(day, group, seconds(leave) if leave else day.begins)
         except RideRelayError as error:
             self._complain(str(error))
-        else:
-            self._show_temporal_controller()
         self._show_playback()
-
-    def _show_temporal_controller(self) -> None:
-        if panel := self._iface.mainWindow().findChild(QDockWidget, "Temporal Controller"):
-            panel.show()
 
     def _show_playback(self) -> None:
         time = self._playback.time(self.desk.day) if self.desk.day else None
         self.desk.pages.timeline.mark("Map", time)
         self._play.setChecked(time is not None)
         self._play.setText("Play the day" if time is None else "Stop playing")
+        self._pause.setVisible(time is not None)
+        self._pause.setChecked(self._playback.is_paused)
 
     def _go_to(self, time: int) -> None:
         if self.desk.day and self._play.isChecked():

@@ -27,8 +27,10 @@ class Legend(QLabel):  # a theme gives a label its text colour, but not a bare w
         return self.fontMetrics().horizontalAdvance(text) + 22
 
     def paintEvent(self, event: QEvent) -> None:
-        x, middle = 4, self.height() // 2
+        scale = min(self.width() / self.sizeHint().width(), 1.0)  # smaller, rather than cut off
+        x, middle = 4, round(self.height() / 2 / scale)
         with QPainter(self) as painter:
+            painter.scale(scale, scale)
             painter.setPen(ink(self))
             for text, name in self._colours.items():
                 painter.fillRect(x, middle - 5, 10, 10, colour(name, self))

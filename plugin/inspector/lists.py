@@ -161,7 +161,8 @@ class Riders(QWidget):
     def _filter(self, *_: object) -> None:
         lines = self._matches()
         self.list.show_lines(lines)
-        self._count.setText(f"{len(lines):,} of {len(self._riders):,}")
+        of_all = f" of {len(self._riders):,}" if len(lines) < len(self._riders) else ""
+        self._count.setText(f"{len(lines):,}{of_all}")
 
     def _choose_first(self) -> None:
         self.list.setCurrentIndex(self.list.model().index(0, 0))

@@ -27,6 +27,7 @@ from .day import Day, Rider, Van
 from .look import CHOSEN
 
 _DEGREES = "EPSG:4326"
+_HALO = QColor(255, 255, 255, 200)  # lifts the highlight off a crowded map
 _REACH_PX = 8
 _LEAST_VIEW_DEGREES = 0.01
 # In the order in which a click finds them. A van leg is not drawn: its van's route is.
@@ -43,7 +44,7 @@ class MapLink(QObject):
         self._ids: dict[str, str] = {}  # by table; a layer itself may be deleted at any time
         self._is_selecting = False
         self._shapes: list[QgsGeometry] = []
-        self.bands: list[QgsRubberBand] = []
+        self._bands: list[QgsRubberBand] = []
         self.tool = QgsMapToolEmitPoint(canvas)
         self.tool.canvasClicked.connect(self._pick)
         canvas.destinationCrsChanged.connect(self._draw)
@@ -103,19 +104,20 @@ class MapLink(QObject):
 
     @pyqtSlot()
     def _draw(self) -> None:
-        while self.bands:
-            sip.delete(self.bands.pop())  # the canvas owns it, and would keep it
-        for kind in sorted({shape.type() for shape in self._shapes}, reverse=True):  # lines first
-            band = QgsRubberBand(self._canvas, kind)
-            band.setIcon(QgsRubberBand.IconType.ICON_CIRCLE)
-            band.setIconSize(11)
-            band.setWidth(3)
-            band.setStrokeColor(QColor(CHOSEN))
-            band.setFillColor(QColor("white"))
-            band.setSecondaryStrokeColor(QColor("white"))
-            shapes = QgsGeometry.collectGeometry([s for s in self._shapes if s.type() == kind])
-            band.setToGeometry(shapes, QgsCoordinateReferenceSystem(_DEGREES))
-            self.bands.append(band)
+        while self._bands:
+            sip.delete(self._bands.pop())  # the canvas owns it, and would keep it
+        kinds = sorted({shape.type() for shape in self._shapes}, reverse=True)  # lines first
+        for stroke, width in ((_HALO, 11), (QColor(CHOSEN), 3)):
+            for kind in kinds:
+                shapes = QgsGeometry.collectGeometry([s for s in self._shapes if s.type() == kind])
+                band = QgsRubberBand(self._canvas, kind)
+                band.setIcon(QgsRubberBand.IconType.ICON_CIRCLE)
+                band.setIconSize(11)
+                band.setWidth(width)
+                band.setStrokeColor(stroke)
+                band.setFillColor(QColor("white"))
+                band.setToGeometry(shapes, QgsCoordinateReferenceSystem(_DEGREES))
+                self._bands.append(band)
 
     @pyqtSlot()
     def _selected(self) -> None:

@@ -13,6 +13,7 @@ from qgis.core import (
     QgsLineSymbol,
     QgsMarkerSymbol,
     QgsProject,
+    QgsRuleBasedRenderer,
     QgsSymbolLayer,
     QgsVectorLayer,
     QgsWkbTypes,
@@ -77,7 +78,7 @@ def _buses(day: Day) -> QgsVectorLayer:
     hidden_s = ", ".join(f"'{fid}', {gone:.0f}" for fid, gone in _shared_seconds(day).items())
     is_first = f"{_GONE_S} >= coalesce(map_get(map({hidden_s}), to_string($id)), 0)"
     rule = f"if(\"mode\" = 'bus' AND {_IS_NOW}, {is_first}, false)"
-    draw_by_rule(layer, [Rule("Bus", rule, _on_the_way(bus))])
+    _draw_only(layer, [Rule("Bus", rule, _on_the_way(bus))])
     _label(layer, "concat('Bus ', \"route\")", is_moving=True)
     return layer
 
@@ -119,7 +120,14 @@ def _draw_vans(layer: QgsVectorLayer, day: Day, is_moving: bool) -> None:
         Rule(name, f'{_IS_NOW} AND "aboard" {test}', _on_the_way(symbol) if is_moving else symbol)
         for name, test, symbol in (("With riders", "> 0", loaded), ("Empty", "= 0", empty))
     ]
+    _draw_only(layer, rules)
+
+
+def _draw_only(layer: QgsVectorLayer, rules: list[Rule]) -> None:
+    """Without an ELSE rule QGIS would try the rules on every row, before it narrows by time."""
     draw_by_rule(layer, rules)
+    others = QgsRuleBasedRenderer.Rule(None, 0, 0, "ELSE", "At other times: not drawn")
+    layer.renderer().rootRule().appendChild(others)
 
 
 def _on_the_way(symbol: QgsMarkerSymbol) -> QgsLineSymbol:

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from qgis.core import QgsApplication
-from qgis.PyQt.QtWidgets import QTabWidget, QToolButton, QWidget
+from qgis.PyQt.QtWidgets import QLayout, QTabWidget, QToolButton, QWidget
 
 from .curve import KEYS, Curve
 from .day import Day
@@ -21,13 +21,15 @@ _CURVE_HINT = "Click a point to load its schedule. Numbers are weights; a ring s
 
 class Pages(QTabWidget):
     def __init__(self) -> None:
-        super().__init__(documentMode=True)
+        super().__init__()
         self.timeline, self.changes, self.curve = Timeline(), Changes(), Curve()
         self._caption, self._notes = plain_label("caption"), plain_label("notes")
         legend = Legend({activity.value: name for activity, name in COLOURS.items()})
-        zooms = self._zoom_button("In", 2.0), self._zoom_button("Out", 0.5)
-        self.tabBar().setDrawBase(False)
-        self._add("Vans", self.timeline, across(legend, *zooms, grows=legend))
+        zooms = QWidget()
+        zooms.setLayout(across(self._zoom_button("In", 2.0), self._zoom_button("Out", 0.5)))
+        self.setCornerWidget(zooms)
+        self.currentChanged.connect(lambda tab: zooms.setVisible(tab == 0))
+        self._add("Vans", self.timeline, legend)
         self._add("Changes", self.changes, self._notes)
         self._add("Trade-off", self.curve, across(Legend(KEYS), self._caption, grows=self._caption))
 
@@ -38,7 +40,7 @@ class Pages(QTabWidget):
             self.timeline.show_day(day)
             self.changes.show_day(day)
             self.setTabText(1, f"Changes ({len(day.changes):,})")
-            notes = [*day.summary.get("notes", ())]
+            notes = day.new_notes()
             self._notes.setText(" ".join(notes if day.changes else ["Nothing changed.", *notes]))
             self._notes.setVisible(bool(self._notes.text()))
 
@@ -51,7 +53,7 @@ class Pages(QTabWidget):
     def turn_to(self, part: QWidget) -> None:
         self.setCurrentWidget(part.parentWidget())
 
-    def _add(self, title: str, part: QWidget, footer: object) -> None:
+    def _add(self, title: str, part: QWidget, footer: QWidget | QLayout) -> None:
         page = QWidget()
         page.setLayout(down(part, footer, grows=part))
         self.addTab(page, title)

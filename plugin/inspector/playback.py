@@ -16,6 +16,7 @@ from .day import Day
 from .moving_layers import add_moving_layers
 
 _MODES = QgsTemporalNavigationObject.NavigationMode
+_STATES = QgsTemporalNavigationObject.AnimationState
 _FRAME_S, _FRAMES_A_SECOND = 60, 4
 _UNDATED = "2000-01-01"
 
@@ -32,6 +33,12 @@ class Playback(QObject):
     @property
     def is_on(self) -> bool:
         return self._controller.navigationMode() == _MODES.Animated
+
+    @property
+    def is_paused(self) -> bool:
+        controller = self._controller
+        is_at_end = controller.currentFrameNumber() >= controller.totalFrameCount() - 1
+        return is_at_end or controller.animationState() == _STATES.Idle
 
     def time(self, day: Day) -> int | None:
         """In seconds into that service day."""
@@ -60,6 +67,11 @@ class Playback(QObject):
         controller.setCurrentFrameNumber(
             int(gone_s // max(controller.frameDuration().seconds(), 1))
         )
+
+    @pyqtSlot()
+    def pause_or_go_on(self) -> None:
+        (self._controller.playForward if self.is_paused else self._controller.pause)()
+        self.moved.emit()
 
     def stop(self) -> None:
         """The map shows the whole day again."""

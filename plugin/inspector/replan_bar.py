@@ -27,6 +27,7 @@ class ReplanBar(QWidget):
     replanned = pyqtSignal(object)  # the new Run
     complained = pyqtSignal(str)
     cleared = pyqtSignal()
+    running = pyqtSignal(bool)
     now_changed = pyqtSignal(object)  # seconds, or None
 
     def __init__(self, open_dialog: OpenDialog) -> None:
@@ -115,6 +116,9 @@ class ReplanBar(QWidget):
         self._button.setText("Stop" if is_running else "Replan")
         self._progress.setValue(0)
         self._progress.setVisible(is_running)
+        for part in (self._clear, self._now):
+            part.setDisabled(is_running)
+        self.running.emit(is_running)
 
     @pyqtSlot(float)
     def _show_progress(self, percent: float) -> None:

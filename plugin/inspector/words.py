@@ -103,7 +103,7 @@ def _booking(request: Row, with_ends: bool) -> str:
         request["transfer"] == "no" and "no bus",
         request["pin_van"] and f"pinned to {titled('van', request['pin_van'])}",
     ]
-    return f"Booked: {'; '.join(filter(None, parts))}."
+    return f"Booked: {'; '.join(str(part) for part in parts if part)}."
 
 
 def _visit_text(visit: Row) -> str:

@@ -5,6 +5,7 @@ import shutil
 
 import pytest
 from inspecting import LEFT, at, settle, stored_day
+from qgis.core import QgsGeometry
 from qgis.gui import QgsRubberBand
 from qgis.PyQt.QtCore import QPoint, Qt
 from qgis.PyQt.QtGui import QColor, QPalette
@@ -53,7 +54,8 @@ def test_a_chosen_rider_is_selected_highlighted_and_zoomed_to(stored):
     stored.click_rider("B")
     assert stored.selected("legs", "request") == ["B"]
     assert not stored.canvas.extent().contains(stored.on_map(10.2248, 0))
-    assert bands(stored)[0].asGeometry().distance(bands(stored)[1].asGeometry()) < 1
+    door = QgsGeometry.fromPointXY(stored.on_map(10.0269796, 0))
+    assert max(band.asGeometry().distance(door) for band in bands(stored)) < 1
     stored.click("unpick")
     assert not bands(stored)
     assert not stored.selected("legs", "request")

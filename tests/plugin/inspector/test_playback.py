@@ -1,7 +1,7 @@
 """Where the playback layers really draw, read back from a rendered map."""
 
 import pytest
-from inspecting import stored_day
+from inspecting import stored_day, wait_until
 from qgis.core import (
     QgsExpressionContext,
     QgsExpressionContextUtils,
@@ -49,15 +49,19 @@ def drawn_km(planner, name):
 def play_to(planner, clock):
     if not planner.part("play").isChecked():
         planner.click("play")
-    planner.canvas.temporalController().pause()
+        planner.click("pause")
     planner.click_timeline(None, clock)
 
 
 def test_one_button_sets_the_map_moving(stored):
     stored.click("play")
     controller = stored.canvas.temporalController()
-    assert controller.animationState() == controller.AnimationState.Forward
     assert controller.temporalExtents().begin().toString("yyyy-MM-dd HH:mm") == "2026-05-26 08:06"
+    wait_until(lambda: controller.currentFrameNumber() > 0)
+    stored.click("pause")
+    assert controller.animationState() == controller.AnimationState.Idle
+    stored.click("pause")
+    assert controller.animationState() == controller.AnimationState.Forward
 
 
 def test_a_van_is_drawn_once_where_it_drives_or_stands(stored):

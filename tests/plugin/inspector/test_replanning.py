@@ -12,7 +12,7 @@ from riderelay.plugin.results import Run, find_results
 @pytest.fixture
 def sample(planner, project, sample_result, tmp_path):
     project.setFileName(str(tmp_path / "plan.qgz"))
-    planner.open(sample_result, Run("schedule", sample_result, SAMPLE_DAY))
+    planner.open(sample_result, Run("schedule", sample_result, dict(SAMPLE_DAY)))
     return planner
 
 
@@ -40,6 +40,9 @@ def test_every_kind_of_change_is_made_and_listed(sample, project, sample_result)
     sample.click("door_to_door")
     sample.click_rider(cancelled.id)
     sample.click("cancel")
+    begun = next(r for r in day.riders.values() if r.legs and r.request["leave"] < "09")
+    sample.click_rider(begun.id)
+    sample.click("cancel")
     sample.click_rider(pinned.id)
     sample.pick("pin", f"Pin to van {other.id}")
     sample.click_timeline(out.id, out.row["leave"])
@@ -51,7 +54,7 @@ def test_every_kind_of_change_is_made_and_listed(sample, project, sample_result)
     new = sample.dock.desk.day
     assert new.summary["now"] == "09:30:00"
     assert new.summary["edits"] == {
-        "cancel": [cancelled.id],
+        "cancel": sorted([begun.id, cancelled.id]),
         "withdraw": [out.id],
         "door_to_door": [by_bus.id],
         "pin": {pinned.id: other.id},
@@ -60,6 +63,7 @@ def test_every_kind_of_change_is_made_and_listed(sample, project, sample_result)
     listed = {line[0]: line[2] for line in sample.lines("changes")}
     assert listed == {row["request"]: row["change"] for row in rows(new.run.folder / "changes.csv")}
     assert listed[cancelled.id] == "cancelled"
+    assert f"are not cancelled or changed: {begun.id}" in sample.text("notes")
     sample.click_rider(cancelled.id, "changes")
     assert "The request was cancelled." in sample.text()
     assert "next replan" not in sample.text("pending")
@@ -75,6 +79,7 @@ def test_a_replan_that_is_stopped_or_refused_keeps_the_changes(sample, project, 
     sample.click_rider("R050")
     sample.click("cancel")
     sample.click("replan")
+    assert not sample.part("cancel").isEnabled()
     sample.click("replan")
     wait_until(lambda: sample.text("replan") == "Replan")
     assert sample.text("trouble") == "The replan was stopped."
