@@ -50,8 +50,11 @@ def best_outcome(day):
 
 def _ways(day, r):
     rider, rules, table = day.requests[r], day.settings, day.timetable
-    pickup = Visit(r, True, day.origin_place(r), *rider.leave)
-    dropoff = Visit(r, False, day.destination_place(r), *rider.reach)
+    span, leave, reach = rider.board_s + rider.limit_s, rider.leave, rider.reach
+    pickup = Visit(r, True, day.origin_place(r), max(leave.early, reach.early - span), leave.late)
+    dropoff = Visit(
+        r, False, day.destination_place(r), reach.early, min(reach.late, leave.late + span)
+    )
     yield Way(r, ((pickup, dropoff),), 0, 0, None, None)
     for trip in table.trips if rider.booking.transfer else ():
         for on, off in combinations(table.calls[trip.calls.start : trip.calls.stop], 2):
@@ -61,9 +64,9 @@ def _ways(day, r):
             )
             if has_barrier or not on["can_board"] or not off["can_alight"]:
                 continue
-            if on["depart"] < rider.leave.early or off["arrive"] > rider.reach.late:
+            if on["depart"] < max(rider.leave.early, rider.reach.early - rider.limit_s):
                 continue
-            if off["arrive"] > rider.leave.late + rider.board_s + rider.limit_s:
+            if off["arrive"] > min(rider.reach.late, rider.leave.late + span):
                 continue
             due = on["depart"] - 60 * np.array([rules.max_wait, rules.transfer_buffer])
             met = off["arrive"], off["arrive"] + 60 * rules.max_wait
@@ -81,7 +84,8 @@ def _ways(day, r):
             for (first, set_out), (last, walk_in) in product(firsts, lasts):
                 legs = (*first, *last)
                 least_s = off["arrive"] - due[1] + len(legs) * rider.board_s
-                yield Way(r, legs, len(legs), least_s, set_out, walk_in)
+                if least_s <= rider.limit_s:
+                    yield Way(r, legs, len(legs), least_s, set_out, walk_in)
 
 
 def _orders(day, van, legs):

@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 from bisect import insort
+from collections import Counter
 from collections.abc import Iterator, Sequence
+from functools import cache
 from typing import NamedTuple
 
 from ..problem import Problem
 from ..progress import Progress
 from ..schedule import BusRide
 from ..transit.options import Records
-from .legs import Leg, Path, bus_path, direct_path
+from .legs import Leg, Path, at_entry, bus_path, direct_path
 from .plan import Plan
-from .selection import with_best_van
+from .selection import alternatives, with_best_van
+
+MOST_RETRIES = 5  # second legs that may fail for one rider, before door to door is all that is left
 
 
 class Turn(NamedTuple):
@@ -32,11 +36,12 @@ def insert_all(plan: Plan, candidates: Sequence[Records], progress: Progress) ->
     problem, untried = plan.problem, list(candidates)
     queue = sorted(Turn(pickup_time(problem, r, paths), r) for r, paths in enumerate(candidates))
     before_first_turn: dict[int, tuple[Plan, list[Turn]]] = {}
+    retries: Counter[int] = Counter()
     while queue:
         progress(1 - len(queue) / len(candidates), "Inserting requests")
         request, rest = queue[0].request, queue[1:]
         if not queue[0].is_second_leg:
-            placed = _begin(plan, _paths(problem, request, untried[request]))
+            placed = _begin(plan, _paths(plan, request, untried[request]))
             if placed and (second := placed.paths[request].second):
                 before_first_turn[request] = plan, queue
                 insort(rest, Turn(second.pickup.early, request, is_second_leg=True))
@@ -44,7 +49,9 @@ def insert_all(plan: Plan, candidates: Sequence[Records], progress: Progress) ->
         elif placed := _place(plan, plan.paths[request].second):
             plan, queue = placed, rest
         elif ride := plan.paths[request].bus:
-            untried[request] = _with_other_second_leg(untried[request], ride)
+            retries[request] += 1
+            others = _with_other_second_leg(untried[request], ride)
+            untried[request] = others if retries[request] < MOST_RETRIES else others[:0]
             plan, queue = before_first_turn[request]
     return plan.retimed()
 
@@ -58,9 +65,20 @@ def pickup_time(problem: Problem, request: int, candidates: Records) -> float:
     return (rider.reach.early + rider.reach.late) / 2 - journey_s - rider.board_s
 
 
-def _paths(problem: Problem, request: int, candidates: Records) -> Iterator[Path]:
-    yield from (bus_path(problem, request, option) for option in candidates)
-    yield direct_path(problem, request)
+def _paths(plan: Plan, request: int, candidates: Records) -> Iterator[Path]:
+    """The candidates, then door to door. Many share an entry, which is ruled out only once."""
+    problem, direct = plan.problem, direct_path(plan.problem, request)
+
+    @cache
+    def may_reach(entry_call: int) -> bool:
+        leg = Leg(direct.legs[0].pickup, at_entry(problem, request, entry_call))
+        return any(any(alternatives(plan.tours[van], leg)) for van in plan.vans_for(leg))
+
+    entries = candidates[["entry_call", "walks_to_bus"]].tolist()
+    for number, (entry_call, walks) in enumerate(entries):
+        if walks or problem.settings.add_vans or may_reach(entry_call):
+            yield bus_path(problem, request, candidates[number])
+    yield direct
 
 
 def _begin(plan: Plan, paths: Iterator[Path]) -> Plan | None:

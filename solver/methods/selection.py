@@ -42,17 +42,22 @@ def alternatives(tour: Tour, leg: Leg) -> Iterator[tuple[float, tuple[Task, ...]
     after it are taken in every order.
     """
     tasks, depot = tour.tasks, tour.tasks[-1]
-    for i in reversed(tour.positions(leg.pickup)):
-        if any(task.is_pickup for task in tasks[i + 1 :]):
-            break
-        km, start = tour.start_after(tasks[i].place, tour.free[i], leg.pickup)
-        if start > leg.pickup.late + TOLERANCE_S or not tour.has_room(i, leg.pickup):
-            continue
+    for i, km, start in _pickup_places(tour, leg.pickup):
         replaced_km = sum(arc_km for arc_km, _ in tour.arcs[i:])
         pending = (*tasks[i + 1 : -1], leg.dropoff)
         for tail in _orders(tour, Tail(km, start + leg.pickup.service_s, (leg.pickup,), pending)):
             home_km, _ = tour.drive(tail.tasks[-1].place, depot.place)
             yield tail.km + home_km - replaced_km, (*tasks[: i + 1], *tail.tasks, depot)
+
+
+def _pickup_places(tour: Tour, pickup: Task) -> Iterator[tuple[int, float, float]]:
+    """Each task that the pickup may follow, with the km from there and the earliest start."""
+    for i in reversed(tour.positions(pickup)):
+        if any(task.is_pickup for task in tour.tasks[i + 1 :]):
+            return
+        km, start = tour.start_after(tour.tasks[i].place, tour.free[i], pickup)
+        if start <= pickup.late + TOLERANCE_S and tour.has_room(i, pickup):
+            yield i, km, start
 
 
 def _orders(tour: Tour, begun: Tail) -> list[Tail]:

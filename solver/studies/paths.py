@@ -71,7 +71,7 @@ def path_rows(
     @cache
     def by_bus(entry_call: int, exit_call: int) -> Floats:
         line = shapely.linestrings(timetable.path(entry_call, exit_call))
-        return shapely.get_coordinates(shapely.simplify(line, _SIMPLIFY_DEGREES, False))
+        return shapely.get_coordinates(line.simplify(_SIMPLIFY_DEGREES, preserve_topology=False))
 
     for done, (rider, own) in enumerate(zip(problem.requests, paths, strict=True)):
         for rank, path in enumerate(own, 1):

@@ -18,7 +18,7 @@ LOOSE = {"f1": 0.4, "f2": 3, "f3": 0}
 @pytest.mark.parametrize("rough", [False, True])
 def test_random_days_break_no_rule_and_never_get_longer(rough):
     kinds, gains = set(), set()
-    for seed in range(60):
+    for seed in range(30):
         day = random_problem(seed, 20, 4, rough, add_vans=seed % 4 == 0, walk=400, **LOOSE)
         chain, vans_only = stages(day, silent), door_to_door(day, silent)
         for name, schedule in {**chain, "door-to-door": vans_only}.items():

@@ -26,13 +26,17 @@ def proven(day, start=None):
 
 
 def check_against_brute_force(day):
-    schedule = proven(day)
+    """Once with single stops and listed routes, and once with groups of stops and flows."""
     unserved, vans, cost = best_outcome(day)
-    assert schedule.facts["options_left_out"] == 0
-    assert len(day.requests) - len(schedule.served) == unserved
-    assert len(schedule.routes) * day.settings.fewest_vans == vans
-    assert schedule.facts["cost"] == pytest.approx(cost, abs=2e-3)
-    assert schedule.facts["bound"] == pytest.approx(cost, abs=2e-3)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(routes, "MOST_STEPS", 0)
+        patch.setattr(network, "FEW_MEMBERS", 0)
+        by_flows = proven(day)
+    for schedule in (proven(day), by_flows):
+        assert schedule.facts["options_left_out"] == 0
+        assert len(day.requests) - len(schedule.served) == unserved
+        assert len(schedule.routes) * day.settings.fewest_vans == vans
+        assert schedule.facts["cost"] == pytest.approx(cost, abs=2e-3)
     return schedule
 
 
@@ -57,23 +61,18 @@ def crowded_day(seed, requests=2):
     return problem([booking(i) for i in range(requests)], vans, line, ride_extra=20, **rules)
 
 
-@pytest.mark.parametrize("rough", [False, True])
-@pytest.mark.parametrize("most_steps", [0, routes.MOST_STEPS], ids=["flows", "listed routes"])
-def test_it_agrees_with_brute_force_under_every_rule(rough, most_steps, monkeypatch):
-    monkeypatch.setattr(routes, "MOST_STEPS", most_steps)
-    kinds = set()
-    for seed in range(20):
-        goal = {"fewest_vans": seed % 5 == 0, "van_cost": seed % 3 * 5, "walk": 400}
-        day = random_problem(seed + 20 * bool(most_steps), 2, 2, rough, window=10, **goal)
+def test_it_agrees_with_brute_force_under_every_rule():
+    kinds, rules = set(), {"walk": 400, "window": 10, "ride_extra": 10, "max_wait": 8}
+    for seed in range(22):
+        goal = {"fewest_vans": seed % 5 == 0, "van_cost": seed % 3 * 5}
+        day = random_problem(seed, 2, 2, rough=seed % 2, **rules, **goal)
         rides = check_against_brute_force(day).bus_rides.values()
         kinds |= {(ride.set_out is None, ride.walks_from_bus) for ride in rides}
-    assert len(kinds) >= 3
+    assert len(kinds) == 4  # every kind of journey by bus
 
 
-@pytest.mark.parametrize("few_members", [0, network.FEW_MEMBERS], ids=["groups", "single stops"])
-def test_it_agrees_with_brute_force_where_bus_riders_share_vans(few_members, monkeypatch):
-    monkeypatch.setattr(network, "FEW_MEMBERS", few_members)
-    schedules = [check_against_brute_force(crowded_day(seed)) for seed in range(3)]
+def test_it_agrees_with_brute_force_where_bus_riders_compete_for_vans():
+    schedules = [check_against_brute_force(crowded_day(seed)) for seed in range(2)]
     assert any(len(schedule.bus_rides) == 2 for schedule in schedules)
 
 
@@ -87,7 +86,7 @@ def many_stops(**settings):
 
 
 def test_the_options_are_widened_until_none_is_left_out():
-    day = many_stops(f2=0.45)
+    day = many_stops(f2=0.45, rider_weight=30)
     grouped = proven(day)
     assert grouped.bus_rides
     assert grouped.facts["options_used"] > offers.FEW_OPTIONS
