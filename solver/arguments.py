@@ -151,7 +151,7 @@ def value_of(parameter: Parameter, given: Any) -> Any:
 def _read(parameter: Parameter, text: str) -> Any:
     read, _, wanted = _READERS[parameter.kind]
     try:
-        value = read(text)
+        value = read(parameter.choice(text))
         parameter.check(value)
     except (ValueError, OverflowError, RuntimeError):
         raise InputError(

@@ -57,6 +57,11 @@ class Parameter:
     def flag(self) -> str:
         return "--" + self.name.lower().replace("_", "-")
 
+    def choice(self, text: str) -> str:
+        """The choice that is meant, in any case and with - for _. Else the text, for `check`."""
+        by_key = {name.lower().replace("_", "-"): name for name in self.choices}
+        return by_key.get(text.lower().replace("_", "-"), text)
+
     def check(self, value: Any) -> None:
         """Refuse a value outside the parameter's choices or range."""
         if value is None:

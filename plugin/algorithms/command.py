@@ -112,6 +112,8 @@ class CommandAlgorithm(DescribedAlgorithm):
         elif self._outputs.keeps_folder:
             feedback.pushInfo(f"The whole result is in {folder}")
             events.finished.emit(run, headline)
+        else:
+            feedback.pushInfo("Only the outputs that you named were kept. OUT keeps everything.")
         return results
 
     def _source_flags(self, private: Path, feedback: QgsProcessingFeedback) -> list[str]:

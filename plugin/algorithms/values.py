@@ -66,7 +66,8 @@ def flag_values(
 def choice(parameter: Parameter, value: Any) -> str:
     """A choice goes by its name, or by the number that `qgis_process help` lists for it."""
     numbered = {str(number): name for number, name in enumerate(parameter.choices)}
-    return value if value in parameter.choices else numbered.get(str(value), str(value))
+    name = parameter.choice(str(value))
+    return name if name in parameter.choices else numbered.get(name, name)
 
 
 def absolute(path: Any) -> str:

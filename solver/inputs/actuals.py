@@ -7,14 +7,10 @@ from dataclasses import replace
 from ..parameters import Values
 from .clock import DAY_S, clock_text
 from .fields import Fields
-from .requests import RequestTable
+from .requests import RequestTable, chosen_headings
+from .spellings import ACTUALS
 from .times import read_times
 
-ACTUALS = {
-    "vehicle": ("vehicle_id", "van", "van_id", "vehicle_no", "vehicle_number", "run", "run_id"),
-    "picked_up": ("actual_pickup", "actual_pickup_time", "pickup_actual"),
-    "set_down": ("dropped_off", "actual_dropoff", "actual_dropoff_time", "dropoff_actual"),
-}
 _LONGEST_OVERNIGHT_RIDE_S = 4 * 3600
 
 
@@ -24,10 +20,10 @@ def with_actuals(requests: RequestTable, values: Values, *, required: bool) -> R
         return requests
     positions = {row: position for position, row in enumerate(requests.table.rows)}
     table = requests.table.take([positions[booking.row or 0] for booking in requests.bookings])
-    fields = Fields(table, ACTUALS)
+    fields = Fields(table, ACTUALS, chosen_headings(values, ACTUALS))
     if missing := [column for column in ACTUALS if column not in fields]:
         if required:
-            raise table.missing(f"'{missing[0]}' column")
+            raise fields.missing(f"'{missing[0]}' column", missing[0], "COLUMNS")
         return requests
     ups, downs = (read_times(fields, name, values.get("TIME_UNIT")) for name in list(ACTUALS)[1:])
     bookings = []

@@ -54,6 +54,7 @@ def brief_clock(seconds: float) -> str:
 def split_date_time(text: str) -> tuple[str, str, str]:
     """A cell's date, time and time zone, as written. The first and the last may be empty."""
     text = " ".join(unicodedata.normalize("NFKC", text).lower().split())
+    text = text.removeprefix("'")  # a spreadsheet's mark for a cell of text
     if len(text) > _LONGEST_TEXT or _DAYS.fullmatch(text):
         return "", text, ""
     if found := _SERIAL.fullmatch(text):

@@ -12,12 +12,12 @@ from ..day import Booking, Unserved
 from ..errors import InputError
 from ..parameters import Values
 from .cells import is_blank, parse_count, parse_load, parse_yes_no
-from .columns import parse_mapping
+from .columns import Spellings, parse_mapping
 from .ends import read_ends
 from .fields import Fields
 from .placement import check_ranges
 from .service_day import ServiceDay
-from .spellings import REQUEST_SPELLINGS
+from .spellings import ACTUALS, REQUEST_SPELLINGS
 from .stop_events import as_trips
 from .table import InputTable, read_table
 from .wording import counted, listed
@@ -32,8 +32,9 @@ _TELLING = {
     "dropoff_time": re.compile(r"app(oin)?t|drop.*time", re.IGNORECASE),
     "pickup_time": re.compile(r"pick.*time", re.IGNORECASE),
     "transfer": re.compile(r"transfer|eligib", re.IGNORECASE),
-    "seats": re.compile(r"seat", re.IGNORECASE),
+    "seats": re.compile(r"seat|(passenger|rider)s\b|\bpax\b|party", re.IGNORECASE),
 }
+_COMPANIONS = re.compile(r"escort|attendant|companion|guest|\bpcas?\b", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -81,11 +82,17 @@ def service_dates(values: Values) -> list[datetime.date]:
 
 def read_trips(values: Values) -> tuple[InputTable, dict[str, str]]:
     """`REQUESTS` with a row for each trip, and the headings that are chosen for some fields."""
-    mapping = parse_mapping(values.get("COLUMNS"), REQUEST_SPELLINGS, "COLUMNS")
+    mapping = chosen_headings(values, REQUEST_SPELLINGS)
     crs = values.get("CRS")
     table = read_table(values["REQUESTS"], REQUEST_SPELLINGS, crs=crs, keep_ragged=True)
     table = as_trips(table, mapping)
     return table, _bare_headings(table, mapping) | mapping
+
+
+def chosen_headings(values: Values, spellings: Spellings) -> dict[str, str]:
+    """What `COLUMNS` says of these fields."""
+    mapping = parse_mapping(values.get("COLUMNS"), {**REQUEST_SPELLINGS, **ACTUALS}, "COLUMNS")
+    return {field: heading for field, heading in mapping.items() if field in spellings}
 
 
 def _bare_headings(table: InputTable, mapping: dict[str, str]) -> dict[str, str]:
@@ -197,6 +204,8 @@ def _note_what_is_unused(fields: Fields) -> None:
                 fields.note(
                     f"'{heading}' was not used. To use it, set COLUMNS to {field}={heading}."
                 )
+        if _COMPANIONS.search(heading):
+            fields.note(f"'{heading}' was not used. Count everyone who needs a seat under 'seats'.")
         if "status" in heading.lower():
             ids = [
                 i for i, t in zip(fields.texts("id"), texts, strict=True) if "cancel" in t.lower()

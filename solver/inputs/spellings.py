@@ -60,7 +60,8 @@ REQUEST_SPELLINGS: Spellings = {
     "date": _words("service_date trip_date ldate travel_date pickup_date ride_date"),
     "seats": _words(
         "ambulatory amb ambulatory_riders seats_needed passengers pax riders party_size "
-        "passenger_count num_passengers"
+        "passenger_count num_passengers no_passengers no_of_passengers number_of_passengers "
+        "no_riders no_of_riders number_of_riders no_seats no_of_seats number_of_seats"
     ),
     "wheelchairs": _words(
         "wheelchair chairs wc wh wheelchair_count wheelchair_spaces wheelchair_user"
@@ -102,4 +103,10 @@ VEHICLE_SPELLINGS: Spellings = {
     "break_min": _words("break_minutes break_length break_duration lunch_minutes break"),
     "break_from": _words("break_earliest earliest_break"),
     "break_to": _words("break_latest latest_break"),
+}
+# How a trip was run.
+ACTUALS: Spellings = {
+    "vehicle": ("vehicle_id", "van", "van_id", "vehicle_no", "vehicle_number", "run", "run_id"),
+    "picked_up": ("actual_pickup", "actual_pickup_time", "pickup_actual"),
+    "set_down": ("dropped_off", "actual_dropoff", "actual_dropoff_time", "dropoff_actual"),
 }

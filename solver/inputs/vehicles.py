@@ -145,7 +145,7 @@ def _shifts(fields: Fields, values: Values) -> list[tuple[float, float]]:
     if late := sum(
         end is not None and end < (start or 0) for start, end in zip(*columns, strict=True)
     ):
-        fields.note(f"{counted(late, 'shift')} ending before the start were taken to end next day.")
+        fields.note(f"took {counted(late, 'shift')} ending before the start to end next day.")
     return shifts
 
 

@@ -92,6 +92,8 @@ def _edited(requests: RequestTable, edits: Edits, begun: Mapping[str, Booking]) 
             "These requests had already begun, so they stay as they were and are not cancelled "
             f"or changed: {listed(late)}."
         )
+    # A driver still needs the newest phone number.
+    begun = {name: replace(b, others=wanted.get(name, b).others) for name, b in begun.items()}
     return replace(
         requests,
         bookings=tuple({**wanted, **begun}.values()),

@@ -72,9 +72,17 @@ def choose_methods(text: str | None, days: Mapping[str, Problem]) -> tuple[list[
         if name in obstacles:
             raise InputError(f"METHODS has '{name}', but {obstacles[name]}. Leave it out.")
     methods = [name for name in COMPARED if name in (asked or COMPARED) and name not in obstacles]
+    notes = []
     if not asked and 0 < len(unrecorded) < len(days):
-        return methods, [f"The agency's own schedule is left out, since {obstacles['agency']}."]
-    return methods, []
+        notes.append(f"The agency's own schedule is left out, since {obstacles['agency']}.")
+    has_clock = all(day.settings.time_limit_s is not None for day in days.values())
+    if not asked and "exact" in methods and not has_clock:
+        methods.remove("exact")
+        notes.append(
+            "'exact' is left out, since with ITERATIONS alone it could run for hours. Give SECONDS "
+            "too, or name it in METHODS."
+        )
+    return methods, notes
 
 
 def compare(days: Mapping[str, Problem], methods: Sequence[str], progress: Progress) -> Comparison:

@@ -8,8 +8,8 @@ from dataclasses import replace
 
 from ..day import Booking, Point, Unserved, Vehicle
 from ..errors import InputError
-from ..inputs.actuals import ACTUALS
 from ..inputs.clock import parse_clock
+from ..inputs.spellings import ACTUALS
 from ..inputs.vehicles import Fleet, read_vehicles
 from ..inputs.wording import counted, listed
 from ..moves import drive_times, requests_aboard, route_of

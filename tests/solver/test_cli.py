@@ -39,6 +39,12 @@ def test_flags_become_typed_values():
     assert {name: values[name] for name in expected} == expected
 
 
+def test_a_choice_may_be_typed_like_a_flag():
+    words = ("--vary=rider-weight", "--values=1", "--method=TABU_A", "--out=o")
+    values = parse(["sweep", "--requests=r.csv", *words], algorithms())[1]
+    assert (values["VARY"], values["METHOD"]) == ("RIDER_WEIGHT", "tabu-a")
+
+
 @pytest.mark.parametrize("name", algorithms())
 def test_every_algorithm_has_help_for_every_flag(name, capsys):
     with pytest.raises(SystemExit, match="0"):

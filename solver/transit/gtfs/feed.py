@@ -83,7 +83,8 @@ def _time_zone_notes(days: Sequence[FeedDay]) -> list[str]:
     if len(days) < 2:
         return []
     tables = [day.archive.table("agency.txt", (), ("agency_timezone",)) for day in days]
-    zones = sorted({zone for table in tables for zone in table["agency_timezone"] if zone})
+    named = {zone for table in tables for zone in table["agency_timezone"]}
+    zones = sorted(named - {"", "Etc/UTC"})  # the placeholder in a sketched feed
     if len(zones) < 2:
         return []
     return [f"The feeds name different time zones ({listed(zones)}). Times were taken as written."]

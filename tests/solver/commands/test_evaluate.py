@@ -83,3 +83,11 @@ def test_bad_times_are_reported_together(tmp_path):
 def test_a_missing_column_is_named(tmp_path):
     with pytest.raises(InputError, match="no 'vehicle' column"):
         evaluated(tmp_path, [request_row("A", 0, 5, "8:00")])
+
+
+def test_other_headings_for_the_van_and_its_times_can_be_named(tmp_path):
+    trips = [request_row("A", 2, 10, "8:00", Unit="W", On="8:05", Off="8:15")]
+    with pytest.raises(InputError, match="like vehicle=My heading"):
+        evaluated(tmp_path, trips)
+    output = evaluated(tmp_path, trips, columns="vehicle=Unit; picked_up=On; set_down=Off")
+    assert list(output["requests"]["leave"]) == ["08:05:00"]

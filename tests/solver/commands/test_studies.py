@@ -50,12 +50,20 @@ def test_compare_sets_every_method_against_the_agencys_own(tmp_path):
         "set_down": ["8:32", "9:12"],
     }
     write_requests(tmp_path / "day.csv", [(30, "8:00"), (30, "8:00")], **actual)
-    rows = run("compare", "--requests=day.csv", *FLEET, "--seats=2", table="comparison")
+    rows = run(
+        "compare", "--requests=day.csv", *FLEET, "--seats=2", "--seconds=60", table="comparison"
+    )
     assert tuple(rows["method"]) == COMPARED
     assert list(rows["served"]) == [2] * len(COMPARED)
     assert list(rows["vans"]) == [2] + [1] * (len(COMPARED) - 1)
     assert list(rows["km_pct"]) == pytest.approx([0] + [-50] * (len(COMPARED) - 1))
     assert list(rows["faults"]) == [1] + [0] * (len(COMPARED) - 1)  # the late pickup
+
+
+def test_compare_starts_no_proof_that_nothing_would_stop(capsys):
+    rows = run("compare", "--requests=day.csv", *FLEET, table="comparison")
+    assert set(COMPARED) - set(rows["method"]) == {"agency", "exact"}
+    assert "'exact' is left out" in "".join(capsys.readouterr())
 
 
 def test_compare_takes_each_date_of_a_table_unless_one_is_picked(tmp_path):

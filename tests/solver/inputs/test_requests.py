@@ -313,3 +313,9 @@ def test_the_limit_on_requests(read_columns, monkeypatch):
     monkeypatch.setattr(limits, "MAX_REQUESTS", 1)
     with pytest.raises(InputError, match="has 2 requests on one day, and the limit is 1"):
         read_columns("pickup_time", "8:00", "9:00")
+
+
+def test_a_count_of_passengers_is_read_and_escorts_are_not_passed_over_in_silence(read_columns):
+    table = read_columns("pickup_time,# Passengers,Escorts", "'8:05,2,1")
+    assert (times(table), table.bookings[0].seats) == ([("08:05:00", None)], 2)
+    assert any("'Escorts' was not used" in note for note in table.notes)
