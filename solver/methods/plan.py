@@ -18,7 +18,7 @@ from ..problem import Problem
 from ..schedule import Route, Schedule, Visit
 from .fleet import added_van, rest_of
 from .legs import BEGINS, ENDS, Leg, Path
-from .timing import NO_PARTNER, STEP, Steps, time_route
+from .timing import NO_PARTNER, STEP, STEP_FIELDS, Steps, time_route
 from .tour import Tour, drives_of, idle_tour
 
 
@@ -145,7 +145,7 @@ class Plan:
             rows.append(
                 [early, late, task.service_s, drives[i], span, partner, task.part, not aboard]
             )
-        unset = (0,) * (len(STEP) - len(rows[0]))
+        unset = (0,) * (len(STEP_FIELDS) - len(rows[0]))
         return np.array([(*row, *unset) for row in rows], STEP)
 
     def _limit_s(self, request: int) -> float:

@@ -81,7 +81,8 @@ def _extensions(tour: Tour, tail: Tail) -> Iterator[Tail]:
 
 def _most_promising(tails: list[Tail], present_order: tuple[Task, ...]) -> list[Tail]:
     """Those that keep the van's present order, then the shortest way to each state."""
-    kept, shortest = [], {}
+    kept = []
+    shortest: dict[tuple[Task, tuple[Task, ...]], Tail] = {}
     for tail in sorted(tails, key=lambda tail: tail.km):
         made = tuple(task for task in tail.tasks if task in present_order)
         if made == present_order[: len(made)]:

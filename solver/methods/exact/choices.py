@@ -56,7 +56,8 @@ def is_pickup(node: int) -> bool:
 
 def find_choices(problem: Problem, kinds: list[VanKind], options: Sequence[Records]) -> Choices:
     """The problem's travel times must be the least that any route could take."""
-    members, pairs, least_direct_s = [], [np.zeros(0, PAIR)], []
+    members: list[Records] = []
+    pairs, least_direct_s = [np.zeros(0, PAIR)], []
     for request in range(len(problem.requests)):
         origin, destination = _doors(problem, request)
         entries, exits, own = _bus_choices(problem, request, options[request])

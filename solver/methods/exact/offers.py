@@ -34,7 +34,7 @@ class Offer(NamedTuple):
     left_out: int
 
     @property
-    def count(self) -> int:
+    def size(self) -> int:
         return sum(map(len, self.options))
 
 
@@ -47,8 +47,8 @@ def widening_offers(problem: Problem, start: Schedule) -> Iterator[Offer]:
     for most in EXCESSES_KM if count > FEW_OPTIONS else ():
         kept = [own[excess <= most] for own, excess in zip(options, excesses, strict=True)]
         offer = Offer(kept, most, count - sum(map(len, kept)))
-        if before < offer.count < count:
-            before = offer.count
+        if before < offer.size < count:
+            before = offer.size
             yield offer
     yield Offer(options, math.inf, 0)
 

@@ -103,7 +103,9 @@ class _Lister:
         self.spare_s = [_longest_free_ride(network.choices.members[g]) for g in network.groups]
         self.onward: dict[int, list[tuple[int, int, float]]] = defaultdict(list)
         for tail, head, drive in zip(riders.tails, riders.heads, riders.drives, strict=True):
-            self.onward[tail].append((int(head), drive, float(network.arcs["seconds"][tail, head])))
+            self.onward[int(tail)].append(
+                (int(head), drive, float(network.arcs["seconds"][tail, head]))
+            )
 
     def extensions(self, part: _Part, kind: VanKind) -> Iterator[_Part]:
         for group, drive, seconds in self.onward[part.group]:

@@ -64,7 +64,7 @@ def prove(problem: Problem, start: Schedule, seconds: float, progress: Progress)
         quickest = with_shortcuts(problem, clock)
         for offer in widening_offers(quickest, start):
             clock.message = (
-                f"Best cost so far: {proof.cost_km:,.1f}. Trying {offer.count:,} bus options"
+                f"Best cost so far: {proof.cost_km:,.1f}. Trying {offer.size:,} bus options"
             )
             left_s = clock()
             if not proof.run(find_choices(quickest, proof.kinds, offer.options)):
@@ -110,7 +110,7 @@ def _facts(cost: float, bound: float, is_optimal: bool, offer: Offer | None) -> 
         )
     if offer and left_out:
         proof += (
-            f", over {offer.count:,} of the {offer.count + left_out:,} bus options. Left out were "
+            f", over {offer.size:,} of the {offer.size + left_out:,} bus options. Left out were "
             f"those that on their own cost over {offer.most_excess_km:g} km more than their "
             "request's cheapest way, unless the search chose them. More SECONDS may add some"
         )
@@ -118,7 +118,7 @@ def _facts(cost: float, bound: float, is_optimal: bool, offer: Offer | None) -> 
         "optimal": is_optimal,
         "bound": bound,
         "cost": cost,
-        "options_used": offer.count if offer else None,
+        "options_used": offer.size if offer else None,
         "options_left_out": left_out,
         "most_excess_km": offer.most_excess_km if offer and left_out else None,
         "proof": proof + ".",
