@@ -26,4 +26,5 @@ class Plane:
         return np.column_stack(self._projection(*np.reshape(points, (-1, 2)).T))
 
     def degrees(self, xy: ArrayLike) -> Floats:
-        return np.column_stack(self._projection(*np.reshape(xy, (-1, 2)).T, inverse=True))
+        east, north = np.reshape(xy, (-1, 2)).T
+        return np.column_stack(self._projection(east, north, inverse=True))

@@ -14,7 +14,7 @@ from ...inputs.wording import length_text
 from ...parameters import Parameter, Values
 from ...progress import Progress, Stage, silent
 from ...specs._streets import SLOWNESS, STREET_TOLERANCE, STREETS
-from ..travel import Floats
+from ..sphere import point_array
 from .kerbs import Kerbs, Snapped
 from .network import Moves, prepare
 from .routing import Router, StreetTravel
@@ -34,7 +34,7 @@ class StreetRoads:
     notes: tuple[str, ...] = ()
 
     def snap(self, places: Sequence[Point]) -> Snapped:
-        return self.kerbs.snap(_array(places))
+        return self.kerbs.snap(point_array(places))
 
     def between(self, places: Sequence[Point]) -> StreetTravel:
         """There is no way to or from a place beyond the tolerance."""
@@ -67,14 +67,16 @@ def open_streets(places: Sequence[Point], values: Values, progress: Progress) ->
     if source is None:
         from .download import download_streets
 
-        source = download_streets(_array(places), values.get("OVERPASS_URL"), Stage(progress, 0, 0))
+        source = download_streets(
+            point_array(places), values.get("OVERPASS_URL"), Stage(progress, 0, 0)
+        )
         notes.append(
             "The streets are © OpenStreetMap contributors, under the Open Database License. They "
             f"are kept in {source.path}: delete that file to download newer ones."
         )
     network = load_network(source, values, Stage(progress, 0, 0.8))
     progress(0.8, "Finding the street nearest to each place")
-    kerbs = Kerbs(network, _array(places), _value(values, STREET_TOLERANCE))
+    kerbs = Kerbs(network, point_array(places), _value(values, STREET_TOLERANCE))
     if kerbs.share_km < _WORTH_A_NOTE:
         notes.append(
             f"Only {kerbs.share_km:.0%} of the length of {source.name} is used: a van could not "
@@ -94,13 +96,9 @@ def compile_kernels() -> None:
     """Route on one short street, so that no later run has to compile."""
     ends = [Point(0.0, 0.0), Point(0.01, 0.0)]
     there = np.array([0, 1])
-    moves = Moves(_array(ends), there, 1 - there, np.full(2, 30.0), np.ones(2, bool))
-    kerbs = Kerbs(prepare(moves, "a street", silent), _array(ends), 1.0)
+    moves = Moves(point_array(ends), there, 1 - there, np.full(2, 30.0), np.ones(2, bool))
+    kerbs = Kerbs(prepare(moves, "a street", silent), point_array(ends), 1.0)
     StreetRoads("a street", kerbs).between(ends).paths([(0, 1)])
-
-
-def _array(places: Sequence[Point]) -> Floats:
-    return np.array(places, dtype=float).reshape(-1, 2)
 
 
 def _value(values: Values, parameter: Parameter) -> float:

@@ -73,7 +73,7 @@ def timetabled_trips(
         else:
             fitted.append((name, times, found))
     fields.refuse_faults()
-    timed = defaultdict(set)
+    timed: dict[CalledLine, set[int]] = defaultdict(set)
     for _, times, found in fitted:
         timed[found.called].update(time.stop for time in times)
     return [_trip(name, times, found, timed[found.called]) for name, times, found in fitted]
