@@ -11,6 +11,7 @@ from typing import Any
 from ...solver.errors import InputError
 from ...solver.inputs.clock import DAY_S, LATEST_S, clock_text
 
+_REMEDY = "Give the whole sheet, with no selection, filter or edit, or save it as CSV."
 _BUILT_IN_TIME_FORMATS = {"18", "19", "20", "21", "45", "46", "47"}
 _NUMBER_CELL = re.compile(r"<c\b([^>]*)>(?:<f\b[^<]*(?:</f>)?)?<v>([01](?:\.\d+)?|[\d.]+E-\d+)</v>")
 
@@ -19,6 +20,11 @@ class LateTimes:
     """Cells are known by their value, since edits and filters hide which row is which."""
 
     def __init__(self, workbook: Path | None) -> None:
+        if workbook and _is_ods_with_late_times(workbook):
+            raise InputError(
+                f"{workbook.name} has time cells of 24:00 or later, which QGIS shows as empty. "
+                f"{_REMEDY}"
+            )
         times = set(_times(workbook)) if workbook else set()
         self._name = workbook.name if workbook else ""
         self._late = {clock_text(t - DAY_S): clock_text(t) for t in times if DAY_S <= t < LATEST_S}
@@ -30,9 +36,17 @@ class LateTimes:
         if cell in self._early:
             raise InputError(
                 f"{self._name} has times of both {cell} and {self._late[cell]}, which QGIS shows "
-                "alike. Give the whole sheet, with no selection, filter or edit, or save it as CSV."
+                f"alike. {_REMEDY}"
             )
         return self._late[cell]
+
+
+def _is_ods_with_late_times(workbook: Path) -> bool:
+    if workbook.suffix.lower() != ".ods" or not zipfile.is_zipfile(workbook):
+        return False
+    with zipfile.ZipFile(workbook) as archive:
+        hours = re.findall(r'time-value="PT(\d+)H', _text(archive, "content.xml"))
+    return any(int(hour) >= 24 for hour in hours)
 
 
 def _times(workbook: Path) -> Iterator[int]:

@@ -2,6 +2,7 @@
 
 import subprocess
 import tempfile
+import zipfile
 
 import pytest
 from qgis.core import (
@@ -268,3 +269,16 @@ def test_a_selected_time_cell_past_midnight_keeps_its_day(
 def test_time_cells_that_qgis_shows_alike_are_refused(project, hand_over, tmp_path):
     with pytest.raises(InputError, match="both 00:20:00 and 24:20:00"):
         hand_over(sheet_of_times(project, tmp_path / "late.xlsx", "h:mm", [20, 1460]))
+
+
+def test_a_selection_that_would_lose_a_late_ods_time_is_refused(project, hand_over, tmp_path):
+    drawn = memory_layer(project, "None?field=dropoff_time:time", [(None, QTime(23, 20))])
+    saved(project, drawn, tmp_path / "early.ods")
+    path = tmp_path / "late.ods"
+    with zipfile.ZipFile(tmp_path / "early.ods") as early, zipfile.ZipFile(path, "w") as late:
+        for name in early.namelist():
+            late.writestr(name, early.read(name).replace(b"PT23H", b"PT24H"))
+    layer = project.addMapLayer(QgsVectorLayer(str(path), "Trips", "ogr"))
+    layer.selectAll()
+    with pytest.raises(InputError, match="QGIS shows as empty"):
+        hand_over(selection(layer))
