@@ -20,3 +20,4 @@ MAX_STUDY_DAYS = 400  # in one `compare`
 MAX_STUDY_RUNS = 2_000  # in one `sweep`
 MAX_TRADEOFF_WEIGHTS = 30  # each keeps two whole schedules
 MAX_REPLAY_DRAWS = 25_000_000  # in one `stress`: RUNS times the visits and bus trips, about 1 GB
+MAX_STRESS_BUFFERS = 12  # each is a whole search

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -48,4 +47,4 @@ def file_name(path: str) -> str:
 def _found(path: str, folder: Path) -> Path | None:
     """Where it was; or in or beside the result's folder, as after a project has been moved."""
     places = Path(path), folder / file_name(path), folder.absolute().parent / file_name(path)
-    return next((place for place in places if os.path.exists(place)), None)
+    return next((place for place in places if place.exists()), None)

@@ -8,7 +8,7 @@ from qgis.core import QgsVectorLayer
 
 from ...solver.tables import Table
 from ..compat import TIMES_FROM_TWO_FIELDS
-from . import places, schedule, studies
+from . import places, risks, schedule, studies
 from .tips import add_map_tip
 
 # By table name.
@@ -29,6 +29,9 @@ _STYLES: dict[str, Callable[[QgsVectorLayer], None]] = {
     "desire_lines": studies.desire_lines,
     "busy_places": studies.busy_places,
     "zones": studies.zones,
+    "transfer_risk": risks.transfer_risk,
+    "appointment_risk": risks.appointment_risk,
+    "visit_risk": risks.visit_risk,
 }
 _LONGEST_LEGEND = 16
 

@@ -1,0 +1,109 @@
+"""`stress`: how a stored schedule stands up to delays."""
+
+from __future__ import annotations
+
+import datetime
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict
+from typing import Any
+
+from ..errors import InputError
+from ..inputs.wording import listed
+from ..outputs.frames import frame
+from ..outputs.stored import StoredResult, read_schedule
+from ..outputs.study_pages import served_notes
+from ..parameters import Values
+from ..progress import Progress, Stage
+from ..provenance import file_name, recalled
+from ..result import Result
+from ..settings import Settings
+from ..specs._streets import wants_streets
+from ..specs.stress import BUFFER_TRIALS, SEARCH_SECONDS
+from ..studies.stress.luck import Delays
+from ..studies.stress.report import headline, stress_report
+from ..studies.stress.risks import Risks, Row, Trial
+from ..transit.gtfs import read_gtfs
+from ..transit.timetable import Timetable
+
+_NO_STREETS = (
+    "Other transfer buffers were not tried, because the streets that the schedule was made on "
+    "were not found. Give them as STREETS, or turn on DOWNLOAD_STREETS if they were downloaded."
+)
+
+
+def run(values: Values, progress: Progress) -> Result:
+    progress(0.0, "Reading the schedule")
+    delays, stored = Delays.from_values(values), read_schedule(values["SCHEDULE"])
+    about, day = stored.summary, _day_values(stored, values)
+    settings = Settings.from_values(day)
+    timetable = _timetable(stored, day, Stage(progress, 0.02, 0.1))
+    trial = Trial(timetable, delays, values["RUNS"], values["SEED"])
+    risks = Risks(stored.tables, settings, trial, Stage(progress, 0.1, 0.2))
+    tables, means, notes = risks.tables(), risks.means(), list(_notes(about))
+    # The study's rows leave out requests that were never placed, so this one does too.
+    given = {**about, "requests": len(stored.tables["requests"]), **means}
+    rows = [{**given, "buffer_min": settings.transfer_buffer, "schedule": "given"}]
+    if about["by_bus"] and not values["SKIP_BUFFERS"]:
+        if about["streets"] and not wants_streets(day):
+            notes.append(_NO_STREETS)
+        else:
+            rows += _other_buffers(stored, day, trial, Stage(progress, 0.2, 0.95))
+    progress(0.95, "Writing the report")
+    tables[BUFFER_TRIALS.name] = buffers = frame(BUFFER_TRIALS, rows)
+    notes += served_notes(buffers)
+    summary = {
+        **{key: about[key] for key in ("date", "served", "by_bus", "transfers")},
+        "appointments": len(tables["appointment_risk"]),
+        "runs": trial.runs,
+        **means,
+        "delays": asdict(delays),
+        "settings": asdict(settings),
+    }
+    report = stress_report(tables, stored.tables["legs"], summary, notes)
+    return Result(tables, summary, headline(summary), report, tuple(notes))
+
+
+def _day_values(stored: StoredResult, values: Values) -> dict[str, Any]:
+    """The parameters that would schedule the same day again, by a short search."""
+    about, folder = stored.summary, values["SCHEDULE"]
+    day = {name.upper(): value for name, value in about["settings"].items()}
+    day |= recalled(about, folder.parent if folder.is_file() else folder)
+    day |= {name: values[name] for name in ("SECONDS", "ITERATIONS", "THREADS", "SEED", "BUFFERS")}
+    if day["SECONDS"] is None and day["ITERATIONS"] is None:
+        day["SECONDS"] = SEARCH_SECONDS
+    overrides = ["GTFS", *["STREETS", "DOWNLOAD_STREETS", "OVERPASS_URL"] * about["streets"]]
+    day |= {name: values[name] for name in overrides if values[name]}
+    date = datetime.date.fromisoformat(about["date"]) if about["date"] else None
+    return {**day, "METHOD": "search", "DATE": date}
+
+
+def _timetable(stored: StoredResult, day: Values, progress: Progress) -> Timetable:
+    if not stored.summary["by_bus"]:
+        return Timetable()
+    if not day["GTFS"]:
+        names = [file_name(path) for path in stored.summary.get("sources", {}).get("gtfs", ())]
+        cause = f"was not found where it was ({listed(names)})" if names else "is not named in it"
+        raise InputError(
+            "A rider who misses a bus takes the next, so this needs the timetable that the "
+            f"schedule was made with, which {cause}. Give it as GTFS."
+        )
+    return read_gtfs(day["GTFS"], day["DATE"], progress).timetable
+
+
+def _other_buffers(
+    stored: StoredResult, day: Values, trial: Trial, progress: Progress
+) -> list[Row]:
+    # Imported only now: the replays alone need none of the solver.
+    from ..studies.stress.buffers import buffers_to_try, rescheduled_rows, stored_day
+
+    buffers = buffers_to_try(day["BUFFERS"], Settings.from_values(day))
+    problem = stored_day(stored.tables, day["DATE"], day, Stage(progress, 0.0, 0.1))
+    return list(rescheduled_rows(problem, buffers, trial, Stage(progress, 0.1, 1.0)))
+
+
+def _notes(about: Mapping[str, Any]) -> Iterator[str]:
+    if about.get("now"):
+        yield (
+            "This schedule is a replan. The whole day is replayed, with what had already "
+            "happened, and any other buffer is tried on a day that is planned afresh."
+        )

@@ -1,0 +1,1 @@
+"""A stored schedule, replayed many times with random delays."""

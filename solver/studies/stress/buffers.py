@@ -1,0 +1,72 @@
+"""What another transfer buffer buys and costs: the day is scheduled again, and replayed."""
+
+from __future__ import annotations
+
+import datetime
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from ...errors import InputError
+from ...inputs.requests import RequestTable
+from ...inputs.vehicles import Fleet
+from ...limits import MAX_STRESS_BUFFERS
+from ...loading import assemble_problem
+from ...measures import measure
+from ...outputs.layers import schedule_tables
+from ...parameters import Values
+from ...problem import Problem
+from ...progress import Progress, Stage
+from ...replanning.earlier import earlier_bookings, earlier_vehicles
+from ...settings import SETTINGS, Settings
+from ...solve import solve
+from ...specs.stress import BUFFERS
+from ..variation import parse_values
+from .plan import Tables
+from .risks import Risks, Row, Trial
+
+_FURTHER_MINUTES = (3, 8)
+
+
+def buffers_to_try(text: str | None, settings: Settings) -> list[float]:
+    """The schedule's own is among them, so that like is compared with like."""
+    own, longest = settings.transfer_buffer, settings.max_wait
+    if not text:
+        return [own, *(own + more for more in _FURTHER_MINUTES if own + more < longest)]
+    buffers = parse_values(text, BUFFERS.name, SETTINGS["TRANSFER_BUFFER"], MAX_STRESS_BUFFERS)
+    if buffers[-1] > longest:
+        raise InputError(
+            f"BUFFERS has {buffers[-1]:g} minutes, but the schedule lets nobody wait over "
+            f"{longest:g} (MAX_WAIT). Try smaller buffers, or schedule with a longer MAX_WAIT."
+        )
+    return sorted({own, *buffers})
+
+
+def stored_day(
+    tables: Tables, date: datetime.date | None, values: Values, progress: Progress
+) -> Problem:
+    """A schedule's requests, and its vans that are in service, with the whole day still open."""
+    vans, statuses = earlier_vehicles(tables), tables["vehicles"].set_index("vehicle")["status"]
+    fleet = Fleet(tuple(van for name, van in vans.items() if statuses[name] != "withdrawn"))
+    requests = RequestTable(tuple(earlier_bookings(tables).values()), date=date)
+    return assemble_problem(requests, fleet, values, progress)
+
+
+def rescheduled_rows(
+    day: Problem, buffers: Sequence[float], trial: Trial, progress: Progress
+) -> Iterator[Row]:
+    for done, buffer in enumerate(buffers):
+        stage = Stage(progress, done / len(buffers), (done + 1) / len(buffers))
+        yield _rescheduled(day, buffer, trial, stage)
+
+
+def _rescheduled(day: Problem, buffer: float, trial: Trial, progress: Progress) -> Row:
+    def trying(fraction: float, message: str) -> None:
+        progress(fraction, f"With a buffer of {buffer:g} min: {message}")
+
+    problem = day.with_settings(replace(day.settings, transfer_buffer=buffer))
+    schedule = solve(problem, Stage(trying, 0.0, 0.85))
+    tables = schedule_tables(problem, schedule, reasons=lambda *_: [])
+    risks = Risks(tables, problem.settings, trial, Stage(trying, 0.9, 1.0))
+    outcome: Mapping[str, Any] = measure(problem, schedule)
+    return {**outcome, **risks.means(), "buffer_min": buffer, "schedule": "rescheduled"}

@@ -1,0 +1,227 @@
+"""Replays of the hand-worked day, and of random days against a slow simulation.
+
+On the hand-worked day, A is out of van W at 08:06 for the 08:15 bus. It arrives at 08:35, van E
+meets it at 08:38, and A is there at 08:43. C walks to and from that bus, and W takes B at 09:00.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from small_days import HOUR, bus_line, random_problem
+from worked_day import STOPS, A, B, C, clock, relay_problem, relay_schedule
+
+from riderelay.solver.day import Break
+from riderelay.solver.moves import break_halt, break_length, drive_off_times, drive_times
+from riderelay.solver.outputs.layers import schedule_tables
+from riderelay.solver.solve import solve
+from riderelay.solver.studies.stress.luck import Delays, draw
+from riderelay.solver.studies.stress.plan import make_plan
+from riderelay.solver.studies.stress.replay import replay
+from riderelay.solver.studies.stress.risks import Risks, Trial
+from riderelay.solver.van_days import van_days
+
+# The steps of the hand-worked day.
+TO_STOP, B_PICKUP, MEETING, E_BACK = 2, 3, 7, 9
+WAITS = Delays(van_wait=15, no_show_wait=5)
+RUNS = 40_000
+
+
+def tables_of(day, schedule):
+    return schedule_tables(day, schedule, reasons=lambda *_: [])
+
+
+def buses(*times):
+    return bus_line(STOPS, [clock(time) for time in times], minutes_between=10)
+
+
+def one_replay(day, slow=0, bus_late=0, absent=(), rest=None):
+    """The drive to the stop takes `slow` minutes more, and A's bus is `bus_late` minutes late."""
+    plan = make_plan(tables_of(day, relay_schedule(day, rest)), day.settings, day.timetable)
+    luck = draw(plan, WAITS, 1, 1)
+    luck.driving[TO_STOP] += slow / 2
+    luck.bus_late_s[0] = 60 * bus_late
+    luck.absent[list(absent)] = True
+    return type(played := replay(plan, WAITS, luck))(*(each[:, 0] for each in played))
+
+
+def test_a_late_bus_holds_the_van_and_all_its_riders():
+    played = one_replay(relay_problem(), bus_late=10)
+    assert played.start[[MEETING, E_BACK]] == pytest.approx([clock("8:45"), clock("8:57")])
+    assert played.reach == pytest.approx([clock("8:50"), clock("9:07"), clock("8:47")])
+
+
+def test_a_late_bus_saves_a_late_rider():
+    assert one_replay(relay_problem(), slow=10).missed_bus[A]
+    assert not one_replay(relay_problem(), slow=10, bus_late=1).missed_bus[A]
+
+
+def test_the_next_bus_carries_the_delay_to_the_other_van():
+    played = one_replay(relay_problem(timetable=buses("8:15", "8:20", "8:30")), slow=15)
+    assert played.missed_bus[A] and not played.stranded[A]
+    assert played.reach[[A, C]] == pytest.approx([clock("8:55"), clock("8:37")])
+
+
+def test_the_van_gives_up_and_the_rider_is_stranded():
+    played = one_replay(relay_problem(timetable=buses("8:15", "9:15")), slow=10)
+    assert played.missed_van[A] and not played.no_bus[A] and math.isnan(played.reach[A])
+    assert played.start[[MEETING, E_BACK]] == pytest.approx([clock("8:53"), clock("9:01")])
+
+
+def test_no_van_waits_for_a_rider_with_no_bus():
+    played = one_replay(relay_problem(), slow=10)
+    assert played.no_bus[A] and not played.missed_van[A]
+    assert played.start[MEETING] == clock("8:38")
+
+
+@pytest.mark.parametrize(
+    ("chairs", "ignore", "stranded"), [(0, False, False), (1, False, True), (1, True, False)]
+)
+def test_a_wheelchair_takes_no_bus_that_is_marked_against_it(chairs, ignore, stranded):
+    line = buses("8:15", "8:30")
+    line = replace(line, trips=tuple(replace(t, barrier=t.id != "T0") for t in line.trips))
+    rules = {"board_wheelchair": 2, "ignore_access": ignore}
+    day = relay_problem(a={"wheelchairs": chairs}, timetable=line, **rules)
+    assert one_replay(day, slow=10).no_bus[A] == stranded
+
+
+@pytest.mark.parametrize(("rule", "call"), [("can_board", 6), ("can_alight", 8)])
+def test_a_bus_that_does_not_serve_the_stop_is_no_next_bus(rule, call):
+    line = buses("8:15", "8:30")
+    line.calls[rule][call] = False
+    assert one_replay(relay_problem(timetable=line), slow=10).no_bus[A]
+
+
+def test_a_no_show_costs_the_wait_and_misses_nothing():
+    played = one_replay(relay_problem(), slow=10, absent=[A])
+    assert played.start[TO_STOP] == pytest.approx(clock("8:17"))
+    assert not played.missed_bus[A] and not played.stranded[A] and math.isnan(played.reach[A])
+
+
+def test_a_late_break_is_taken_in_full():
+    day = relay_problem(west={"driver_break": Break(1800, 8 * HOUR, 9 * HOUR)})
+    played = one_replay(day, slow=30, rest=clock("8:10"))
+    assert played.start[B_PICKUP] == pytest.approx(clock("9:07"))
+    assert played.reach[B] == pytest.approx(clock("9:14"))
+
+
+def transfer_risks(**delays):
+    day = relay_problem()
+    trial = Trial(day.timetable, Delays(**delays), RUNS, 1)
+    risks = Risks(tables_of(day, relay_schedule(day)), day.settings, trial)
+    return risks.tables()["transfer_risk"].set_index("kind")["risk"]
+
+
+def near(chance):
+    return pytest.approx(chance, abs=4 * math.sqrt(chance * (1 - chance) / RUNS))
+
+
+def test_slow_driving_matches_the_log_normal_tail():
+    """With the depot at the door, only the drive to the stop can vary."""
+    day = relay_problem(west={"depot": relay_problem().requests[A].origin})
+    schedule = relay_schedule(day)
+    trial = Trial(day.timetable, Delays(van_spread=100, van_delay=100), RUNS, 1)
+    risk = Risks(tables_of(day, schedule), day.settings, trial).means()["miss_share"]
+    sigma = math.sqrt(math.log(2))
+    z = (math.log(11 / 4) + sigma**2 / 2) / sigma  # a mean of 4 minutes, and 11 at the most
+    assert risk == near(math.erfc(z / math.sqrt(2)) / 2)
+
+
+def test_slow_boarding_against_a_late_bus_matches_its_closed_form():
+    """P(X + Y > 9 + L), for X and Y exponential with mean 4, and L exponential with mean 3."""
+    kept = (1 / 3) / (1 / 3 + 1 / 4)  # E[exp(-L / 4)]
+    chance = math.exp(-9 / 4) * (kept * (1 + 9 / 4) + kept**2 * 3 / 4)
+    risks = transfer_risks(board_delay=200, bus_delay=3, bus_spread=3, no_shows=20)
+    assert risks["to_bus"] == near(chance)
+
+
+def test_a_late_bus_against_a_waiting_van_matches_the_exponential_tail():
+    risks = transfer_risks(bus_delay=6, bus_spread=6, van_wait=5)
+    assert (risks["to_bus"], risks["from_bus"]) == (0, near(math.exp(-(3 + 5) / 6)))
+
+
+def slow_replay(day, schedule, plan, luck, run):
+    """One replay, visit by visit as the clock runs, from the schedule and not its tables."""
+    routes = {route.vehicle.id: route for route in schedule.routes}
+    events, step = [], 0
+    for route in (routes[each.vehicle.id] for each in van_days(day, schedule)):
+        events += [(v.start, step + 1 + m, route, m) for m, v in enumerate(route.visits)]
+        step += len(route.visits) + 2
+    absent = {r for n, r in enumerate(sorted(schedule.served)) if luck.absent[n, run]}
+    late = dict(zip(plan.trips, luck.bus_late_s[:, run], strict=True))
+    free, starts, lost, off_bus = {}, {}, set(absent), {}
+    for _, step, route, move in sorted(events, key=lambda event: event[:2]):
+        visit, drive = route.visits[move], drive_times(day, route)[move]
+        who, ride = visit.request, schedule.bus_rides.get(visit.request)
+        before = route.visits[move - 1]
+        planned_free = before.start + day.service_s(before) if move else route.leave
+        time = free.get(route.vehicle.id, route.leave)
+        if move and break_halt(day, route) == move:
+            time = max(time, route.break_start) + break_length(route)
+        if (off := drive_off_times(day, route)[move]) > planned_free + 0.02:
+            time = max(time, off)
+        time += drive * luck.driving[step, run]
+        if visit.is_pickup or visit.start > off + drive + 0.02:
+            time = max(time, visit.start)
+        if visit.is_pickup and visit.stop is not None and who not in lost:
+            arrives = off_bus.get(who) or slow_bus(day, who, ride, -math.inf, late)
+            limit = max(time, visit.start + 900)
+            lost |= {who} if arrives > limit + 0.02 else set()
+            time = max(time, min(arrives, limit))
+        starts[step] = time
+        if who not in lost:
+            time += day.service_s(visit) * luck.boarding[step, run]
+        elif who in absent and visit.is_pickup and (visit.stop is None or ride.set_out is not None):
+            time += 300
+        if not visit.is_pickup and visit.stop is not None and who not in lost:
+            off_bus[who] = slow_bus(day, who, ride, time, late)
+            lost |= {who} if off_bus[who] is None else set()
+        free[route.vehicle.id] = time
+    return starts, lost - absent
+
+
+def slow_bus(day, who, ride, at_stop, late):
+    calls = day.timetable.calls
+    entry, exit_ = calls[ride.entry_call], calls[ride.exit_call]
+    if entry["depart"] + late[entry["trip"]] >= at_stop - 0.02:
+        return exit_["arrive"] + late[entry["trip"]]
+    rides = [
+        (on["depart"] + late[number], off["arrive"] + late[number])
+        for number, trip in enumerate(day.timetable.trips)
+        if not (trip.barrier and day.requests[who].booking.wheelchairs)
+        for i in trip.calls
+        if (on := calls[i])["stop"] == entry["stop"] and on["can_board"]
+        for off in calls[i + 1 : trip.calls.stop]
+        if off["stop"] == exit_["stop"] and off["can_alight"] and on["depart"] >= entry["depart"]
+    ]
+    return min((r for r in rides if r[0] >= at_stop - 0.02), default=(None, None))[1]
+
+
+@pytest.fixture(scope="module", params=range(8))
+def random_day(request):
+    effort = {"iterations": 60, "threads": 1, "rider_weight": 0, "ride_extra": 40}
+    day = random_problem(request.param, 24, 5, rough=request.param % 2 == 1, **effort)
+    schedule = solve(day)
+    tables = tables_of(day, schedule)
+    return day, schedule, tables, make_plan(tables, day.settings, day.timetable)
+
+
+def test_no_delay_gives_the_schedule(random_day):
+    _, _, tables, plan = random_day
+    played = replay(plan, Delays(), draw(plan, Delays(), 2, 1))
+    reach = tables["legs"].groupby("request", sort=False)["arrive_s"].last()
+    assert played.start[:, 1] == pytest.approx(tables["visits"]["start_s"].tolist(), abs=1e-6)
+    assert played.reach[:, 1] == pytest.approx(reach.tolist(), abs=1e-6)
+
+
+def test_replays_equal_a_slow_simulation(random_day):
+    day, schedule, _, plan = random_day
+    delays = Delays(60, 20, 6, 6, 100, 15, van_wait=15, no_show_wait=5)
+    luck = draw(plan, delays, 12, 7)
+    played, served = replay(plan, delays, luck), np.array(sorted(schedule.served))
+    assert schedule.bus_rides
+    for run in range(12):
+        starts, stranded = slow_replay(day, schedule, plan, luck, run)
+        assert played.start[list(starts), run] == pytest.approx(list(starts.values()), abs=0.2)
+        assert set(served[played.stranded[:, run]]) == stranded
