@@ -52,7 +52,7 @@ class Rest(NamedTuple):
 
 
 @inline_kernel
-def _spare(steps: Steps, first: int, last: int) -> float:
+def spare_s(steps: Steps, first: int, last: int) -> float:
     """How much waiting the limit between two partners leaves room for."""
     return steps[first].span - (steps[last].offset - steps[first].offset)
 
@@ -76,7 +76,7 @@ def find_bounds(steps: Steps, count: int) -> bool:
         if step.earliest > delay + TOLERANCE_S:
             return False
         if 0 <= step.partner < i:
-            spare = _spare(steps, step.partner, i)
+            spare = spare_s(steps, step.partner, i)
             if spare < -TOLERANCE_S:
                 return False
             needed, k = step.earliest - spare, step.partner
@@ -86,7 +86,7 @@ def find_bounds(steps: Steps, count: int) -> bool:
     for i in range(count):
         step = steps[i]
         if step.partner > i:
-            allowed, k = step.latest + _spare(steps, i, step.partner), step.partner
+            allowed, k = step.latest + spare_s(steps, i, step.partner), step.partner
             while k > i and steps[k].latest > allowed:
                 steps[k].latest = allowed
                 k -= 1
@@ -122,7 +122,7 @@ def choose_starts(steps: Steps, count: int) -> None:
     for i in range(count - 1, -1, -1):
         step = steps[i]
         if 0 <= step.partner < i:
-            needed, k = step.start - _spare(steps, step.partner, i), step.partner
+            needed, k = step.start - spare_s(steps, step.partner, i), step.partner
             while k < i and steps[k].start < needed:
                 steps[k].start = needed
                 k += 1

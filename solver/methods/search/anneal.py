@@ -10,7 +10,7 @@ from ...compiled import inner_inline_kernel, inner_kernel, kernel
 from ...transit.options import Records
 from .chance import below, bring_forward, uniform
 from .records import DESTINATION, ORIGIN, Day, Plan, Scratch
-from .recreate import insert
+from .recreate import EXHAUSTIVE, QUICK, THOROUGH, insert
 from .reference import by_reference
 from .routes import begin_move, is_served, restore_visits, settle, undo_move
 from .ruin import ruin
@@ -24,17 +24,17 @@ def _set_order(day: Day, plan: Plan, scratch: Scratch, queued: int) -> None:
     state = plan.state[0]
     rule = below(state, 8)
     for k in range(queued):
-        item = scratch.queue[k]
+        entry = scratch.queue[k]
         origin, end = (
-            plan.visits[4 * item.item + ORIGIN],
-            plan.visits[4 * item.item + DESTINATION],
+            plan.visits[4 * entry.number + ORIGIN],
+            plan.visits[4 * entry.number + DESTINATION],
         )
         if rule < 4:
-            item.key = uniform(state)
+            entry.key = uniform(state)
         elif rule < 6:
-            item.key = -day.riders[item.item].direct_km
+            entry.key = -day.riders[entry.number].direct_km
         else:
-            item.key = (1 if rule == 6 else -1) * max(origin.early, end.early - origin.span)
+            entry.key = (1 if rule == 6 else -1) * max(origin.early, end.early - origin.span)
 
 
 @inner_kernel
@@ -48,7 +48,7 @@ def _try_move(day: Day, plan: Plan, scratch: Scratch, threshold: float) -> bool:
         if state.broken or state.change >= threshold:
             return False
         bring_forward(scratch.queue, k, queued)
-        insert(day, plan, scratch, scratch.queue[k].item, threshold - state.change, day.blink)
+        insert(day, plan, scratch, scratch.queue[k].number, threshold - state.change, QUICK)
     return not state.broken and state.change < threshold
 
 
@@ -60,7 +60,7 @@ def _note_unserved(plan: Plan, scratch: Scratch) -> None:
         scratch.unserved[count] = number
         count += plan.requests[number].saved_at != state.move
     for slot in range(state.saved_requests):
-        number = plan.saved_costs[slot].item
+        number = plan.saved_costs[slot].number
         if not is_served(plan.visits, number):
             scratch.unserved[count] = number
             count += 1
@@ -87,9 +87,10 @@ def anneal(
     """Make moves until they are spent or another thread sets `stop`.
 
     `record` is an array of visits, and by how much its solution is cheaper than the plan's: it is
-    overwritten with any that is cheaper still. Each move adds `urgency` to the penalty of those left
-    unserved, and with any urgency the work ends once there are none. Return the moves made, and by
-    how much a new record is cheaper than the plan: NaN where there is none.
+    overwritten with any that is cheaper still. Each move adds `urgency` to the penalty of those
+    left unserved, and with any urgency the work ends once there are none.
+
+    Return the moves made, and by how much a new record is cheaper than the plan, or else NaN.
     """
     day, plan, scratch = by_reference(day), by_reference(plan), by_reference(scratch)
     state, (best, excess), made = plan.state[0], record, 0
@@ -117,12 +118,14 @@ def anneal(
 
 @kernel
 def insert_each(day: Day, plan: Plan, scratch: Scratch, numbers: np.ndarray) -> None:
-    """Serve those of the requests that are unserved and that fit, in order, overlooking nothing."""
+    """Serve those of the requests that are unserved and that fit, in order."""
     day, plan, scratch = by_reference(day), by_reference(plan), by_reference(scratch)
     for number in numbers:
-        if not is_served(plan.visits, number):
+        for effort in (THOROUGH, EXHAUSTIVE):
+            if is_served(plan.visits, number):
+                break
             begin_move(plan)
-            if insert(day, plan, scratch, number, np.inf, 0.0) and not plan.state[0].broken:
+            if insert(day, plan, scratch, number, np.inf, effort) and not plan.state[0].broken:
                 _note_unserved(plan, scratch)
             else:
                 undo_move(plan)

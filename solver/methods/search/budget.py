@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import os
 import time
 from dataclasses import dataclass, field
 
-clock = time.process_time if os.environ.get("CPUCLOCK") else time.perf_counter
 _LONGEST_ROUND_S = 0.2  # so that progress shows, and Cancel is heard
 _LONGEST_ROUND = 2000  # the same in moves, where there is no clock
 
@@ -15,13 +13,13 @@ _LONGEST_ROUND = 2000  # the same in moves, where there is no clock
 class Budget:
     seconds: float | None
     moves: int | None
-    began: float = field(default_factory=clock)
+    began: float = field(default_factory=lambda: time.perf_counter())
     moves_made: int = 0
     _moves_per_second: float = 1000.0
 
     @property
     def elapsed_s(self) -> float:
-        return clock() - self.began
+        return time.perf_counter() - self.began
 
     @property
     def spent(self) -> float:
@@ -42,6 +40,10 @@ class Budget:
         if self.moves is not None:
             moves = min(moves, share * self.moves / threads)
         return max(1, round(moves))
+
+    def share_of(self, moves: float) -> float:
+        """The share of the whole that this many moves take, at the pace so far."""
+        return moves * self.spent / self.moves_made if self.moves_made > 200 and self.spent else 1.0
 
     def record(self, moves: int, seconds: float) -> None:
         self.moves_made += moves

@@ -12,7 +12,7 @@ from ...transit.options import Records
 def uniform(state: np.record) -> float:
     """A number from 0 up to 1, from the high bits of Knuth's 64-bit congruential generator."""
     state.random = state.random * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return np.int64(state.random >> np.uint64(11)) * 2.0**-53  # type: ignore[return-value]
+    return np.int64(state.random >> np.uint64(11)) * 2.0**-53
 
 
 @inner_inline_kernel
@@ -29,5 +29,5 @@ def bring_forward(ranks: Records, first: int, count: int) -> None:
             least = i
     a, b = ranks[first], ranks[least]
     a.key, b.key = b.key, a.key
-    a.item, b.item = b.item, a.item
+    a.number, b.number = b.number, a.number
     a.position, b.position = b.position, a.position

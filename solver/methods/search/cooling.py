@@ -1,75 +1,60 @@
-"""Annealing from hot to cold, with the threads on different hours of one solution, or apart."""
+"""Annealing from hot to cold: once on a large day, and again and again on a small one."""
 
 from __future__ import annotations
 
-import numpy as np
-
+from .chain import Chain
 from .crew import Crew
-from .model import T
-from .parts import choose_cuts, cut, merge
-from .worker import Solution, Worker
+from .worker import Solution
+
+# Temperatures, in typical trips. They fall as a power of the time that is left.
+_HOT, _COLD, _POWER = 0.55, 0.002, 2.2
+_ROUNDS, _LEAST_ROUND = 200, 200  # in a run, and moves in a round
+_FRUITLESS_RUNS = 30  # in a row, after which a small day is taken as solved
+# Parts: at least so many requests each, and one more part for each thread past the larger size.
+_SMALL_PART, _LARGE_PART, _MOST_PARTS = 50, 300, 8
+_LEAST_MOVABLE = 0.65
 
 
 def cool(crew: Crew, best: Solution) -> Solution:
-    budget, began = crew.budget, crew.budget.spent
-    whole = Worker(crew.model, 1000)
-    workers = crew.workers
-    for worker in (whole, *workers):
-        worker.reset(best.visits)
-    while len(workers) < T["parts"]:
-        workers.append(Worker(crew.model, len(workers) + 1))
-    run = 0
-    while (spent := budget.spent) < 1:
-        crew.report(best, "Improving the schedule")
-        now, share = divmod((spent - began) / (1 - began) * T["runs"], 1)
-        hot = T["t0"] if not now else T["reheat"] or T["t0"]
-        temperature = crew.scale * hot * (T["t1"] / hot) ** share
-        if now != run:
-            run = now
-            if T["reheat"]:
-                for worker in (whole, *workers):
-                    worker.load(best.visits)
-        if T["parts"] > 1:
-            _work_in_parts(crew, whole, temperature)
-            if not whole.load():
-                raise RuntimeError
-            if whole.cost < best.cost:
-                best = whole.solution()
-        else:
-            best = work_apart(crew, best, temperature, 1 / T["epochs"])
+    chains, fruitless = _chains(crew, best), 0
+    while crew.budget.spent < 1 and fruitless < _FRUITLESS_RUNS:
+        before, best = best, _cool_once(crew, chains, best)
+        for chain in chains:
+            chain.restart(best)
+        fruitless = 0 if best.cost < before.cost - 1e-4 else fruitless + 1
     return best
 
 
-def work_apart(crew: Crew, best: Solution, temperature: float, share: float) -> Solution:
-    found = dict.fromkeys(crew.workers, best)
+def _chains(crew: Crew, start: Solution) -> list[Chain]:
+    """As many parts as leave most requests free to move. Spare threads get chains of their own."""
+    requests, threads = len(crew.model.requests), crew.threads
+    wanted = threads * max(1, requests // (_LARGE_PART * threads))
 
-    def work(worker: Worker, moves: int) -> int:
-        made, found[worker] = worker.anneal(moves, temperature, crew.stop, best)
-        return made
+    def chain(parts: int) -> Chain:
+        return Chain(crew.model, parts, crew.streams, start)
 
-    crew.run(crew.workers, share, work)
-    return min(found.values(), key=lambda solution: solution.cost)
+    for parts in range(min(wanted, requests // _SMALL_PART, _MOST_PARTS), 1, -1):
+        is_even = parts % threads == 0 or threads % parts == 0
+        if is_even and (first := chain(parts)).movable_share() >= _LEAST_MOVABLE:
+            return [first, *(chain(parts) for _ in range(threads // parts - 1))]
+    return [chain(1) for _ in range(threads)]
 
 
-def _work_in_parts(crew: Crew, whole: Worker, temperature: float) -> None:
-    model, parts = crew.model, crew.workers
-    visits = whole.plan.visits[: model.depot_visit(0)]
-    starts = np.sort(visits["start"][visits["van"] >= 0])
-    shares = (np.arange(1, len(parts)) + whole.random.uniform(-0.45, 0.45)) / len(parts)
-    times = starts[(shares * len(starts)).astype(int)] if len(starts) else shares
-    cuts = np.zeros((len(model.vehicles), len(parts) + 1), np.int64)
-    choose_cuts(whole.plan, times, cuts)
-    hours, loaded = [-np.inf, *times.tolist(), np.inf], set()
+def _moves_for_a_run(requests: int) -> float:
+    """Past this, starting again gains more than cooling more slowly does."""
+    return 2000 + requests**4 / 100
 
-    def work(part: Worker, moves: int) -> int:
-        k = parts.index(part)
-        own = cuts[:, k : k + 2].copy(), (hours[k], hours[k + 1])
-        if not cut(model.day, whole.plan, part.plan, part.scratch, *own):
-            raise RuntimeError
-        loaded.add(part)
-        return part.anneal(moves, temperature, crew.stop)[0]
 
-    crew.run(parts, 1 / T["epochs"], work)
-    for part in parts:
-        if part in loaded:
-            merge(part.plan, part.scratch, whole.plan)
+def _cool_once(crew: Crew, chains: list[Chain], best: Solution) -> Solution:
+    budget, began, cooled = crew.budget, crew.budget.spent, 0.0
+    moves = _moves_for_a_run(len(crew.model.requests))
+    rounds = min(_ROUNDS, moves / _LEAST_ROUND)
+    while cooled < 1 and (spent := budget.spent) < 1:
+        # The pace is known only as the run goes on. The runs that are left get equal shares.
+        runs = max(1, round((1 - began) / budget.share_of(moves * len(chains))))
+        length = (1 - began) / runs
+        crew.report(best, "Improving the schedule")
+        crew.anneal(chains, length / rounds, crew.scale * (_COLD + _HOT * (1 - cooled) ** _POWER))
+        best = min([best, *(chain.best for chain in chains)], key=lambda solution: solution.cost)
+        cooled += (1 - cooled) * (budget.spent - spent) / max(began + length - spent, 1e-9)
+    return best

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
+import math
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 
@@ -10,8 +12,11 @@ import numpy as np
 from ...progress import Progress
 from ...settings import KM_PER_MILE
 from .budget import Budget
-from .model import SCARCE_VAN_COST, Model
-from .worker import Solution, Worker
+from .chain import Chain
+from .model import Model
+from .worker import Solution, Worker, plain_cost
+
+_BETWEEN_REPORTS_S = 0.1
 
 
 class Crew:
@@ -20,12 +25,16 @@ class Crew:
     ) -> None:
         self.model, self.budget, self.threads = model, budget, threads
         self._pool, self._progress = pool, progress
-        self.workers = [Worker(model, stream) for stream in range(1, threads + 1)]
+        self.streams = itertools.count(1)  # of random numbers, one for each worker
         self.stop = np.zeros(1, bool)
-        km = model.day.riders["direct_km"]
-        km = km[np.isfinite(km) & (km > 0)]
+        price = model.day.prices.rider_second
+        costs = np.array(
+            [r.direct_km + price * min(r.direct_s, r.limit_s) for r in model.problem.requests]
+        )
+        costs = costs[np.isfinite(costs) & (costs > 0)]
         # Temperatures are in units of a typical trip, so that they suit a town and a county alike.
-        self.scale = float(km.mean()) if len(km) else 1.0
+        self.scale = float(costs.mean()) if len(costs) else 1.0
+        self._reported_s = -math.inf
 
     def run(
         self, workers: Sequence[Worker], share: float, work: Callable[[Worker, int], int]
@@ -44,11 +53,22 @@ class Crew:
         if self.threads == 1 or len(workers) == 1:
             made = sum(map(shift, workers))
         else:
-            others = [self._pool.submit(shift, worker) for worker in workers[1:]]
-            made = shift(workers[0]) + sum(other.result() for other in others)
+            made = sum(self._pool.map(shift, workers))
         self.budget.record(made or moves, self.budget.elapsed_s - began)
 
+    def anneal(self, chains: Sequence[Chain], share: float, temperature: float) -> None:
+        owners = {worker: chain for chain in chains for worker in chain.workers}
+        for chain in chains:
+            chain.begin_round()
+        self.run(
+            list(owners), share, lambda w, moves: owners[w].work(w, moves, temperature, self.stop)
+        )
+        for chain in chains:
+            chain.end_round()
+
     def report(self, best: Solution, doing: str) -> None:
-        unit = self.model.problem.settings.units
-        cost = best.cost % SCARCE_VAN_COST / (KM_PER_MILE if unit == "miles" else 1)
+        if self.budget.elapsed_s < self._reported_s + _BETWEEN_REPORTS_S:
+            return
+        self._reported_s, unit = self.budget.elapsed_s, self.model.problem.settings.units
+        cost = plain_cost(self.model, best) / (KM_PER_MILE if unit == "miles" else 1)
         self._progress(self.budget.spent, f"{doing}. Best cost so far: {cost:,.1f} {unit}")

@@ -8,16 +8,25 @@ from __future__ import annotations
 import numpy as np
 
 from .crew import Crew
-from .model import SCARCE_VAN_COST, T
+from .model import SCARCE_VAN_COST
 from .records import NONE, OUT
 from .worker import Solution, Worker
 
 # As shares of the budget.
 _ALL_ATTEMPTS, _ONE_ATTEMPT, _ROUND = 0.6, 0.3, 0.002
+# In typical trips. The penalties decide, and distance only breaks ties.
+_TEMPERATURE, _FIRST_PENALTY, _URGENCY = 0.1, 1000.0, 10.0
 
 
 def shed_vans(crew: Crew, solution: Solution) -> Solution:
-    budget, workers = crew.budget, crew.workers[: crew.threads]
+    budget = crew.budget
+    if not (crew.model.day.vans["cost"] >= SCARCE_VAN_COST).any():
+        return solution
+    workers = [Worker(crew.model, next(crew.streams)) for _ in range(crew.threads)]
+
+    def press(worker: Worker, moves: int) -> int:
+        return worker.anneal(moves, crew.scale * _TEMPERATURE, crew.stop, crew.scale * _URGENCY)
+
     while budget.spent < _ALL_ATTEMPTS:
         if not all(_close_a_van(worker, solution, crew.scale) for worker in workers):
             break
@@ -26,13 +35,7 @@ def shed_vans(crew: Crew, solution: Solution) -> Solution:
             if budget.spent >= deadline:
                 return solution
             crew.report(solution, "Trying to do without another van")
-            crew.run(
-                workers,
-                _ROUND,
-                lambda w, moves: w.press(
-                    moves, crew.scale * T["ft"], crew.scale * T["urg"], crew.stop
-                ),
-            )
+            crew.run(workers, _ROUND, press)
         solution = _reopen(done[0], solution)
     return solution
 
@@ -57,7 +60,7 @@ def _close_a_van(worker: Worker, solution: Solution, penalty: float) -> bool:
         chain = chain[plan.visits["van"][chain] != OUT]
         plan.visits["next"][chain[:-1]] = chain[1:]
     worker.first_visits[is_scarce & (counts <= 2)] = worker.first_visits[van] = NONE
-    plan.requests["penalty"] = penalty * T["pen"]
+    plan.requests["penalty"] = penalty * _FIRST_PENALTY
     return worker.load()
 
 

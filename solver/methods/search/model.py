@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import json
 import math
-import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -18,43 +16,13 @@ from ...transit.options import END, Filters, Records, bus_arrays, rider_records
 from ..fleet import rest_of
 from . import records
 from .offers import find_offers
-from .records import DESTINATION, ENTRY, EXIT, NONE, ORIGIN, OUT, Day, Prices
+from .records import DESTINATION, ENTRY, EXIT, NONE, ORIGIN, OUT, RIDER, Day, Prices
 
 # Far above any van's day, so that serving comes first, and then doing without a van.
 UNSERVED_COST = 1e9
 SCARCE_VAN_COST = 1e6
-_RIDERS_AT_A_TIME = 500
-
-T = dict(
-    blink=0.01,
-    strings=3,
-    length=8,
-    timew=0.5,
-    blur=1.0,
-    spare=0.3,
-    half=0.5,
-    trade=0.1,
-    tnoise=0.5,
-    x9=0,
-    depth=1.0,
-    retry=2,
-    wa=0.2,
-    wb=2,
-    trips=20,
-    spread=0.3,
-    chance=4,
-    slots=5,
-    t0=0.5,
-    t1=0.01,
-    parts=1,
-    epochs=100,
-    urg=10,
-    pen=1000,
-    ft=0.1,
-    reheat=0,
-    runs=1,
-)
-T.update(json.loads(os.environ.get("TUNE", "{}")))
+_BLINK = 0.01
+_RIDERS_A_REPORT = 200
 
 
 @dataclass(frozen=True)
@@ -95,8 +63,7 @@ def build_model(problem: Problem, progress: Progress) -> Model:
         np.zeros(0, END),
         Prices(rules.rider_weight / 3600, float(rules.transfer_cost)),
         Filters(**{name: float(value) for name, value in given.items() if value is not None}),
-        T["blink"],
-        np.array(list(T.values()), float),
+        _BLINK,
     )
     if problem.replan:  # nobody can set out in the past
         day.riders["leave_early"] = np.maximum(day.riders["leave_early"], problem.replan.now)
@@ -113,27 +80,31 @@ def build_model(problem: Problem, progress: Progress) -> Model:
 def _with_offers(day: Day, requests: Records, progress: Progress) -> Day:
     """Find the offers, and note in `requests` which are whose."""
     all_offers, all_ends = [day.offers], [day.ends]
-    for first in range(0, len(requests) if len(day.buses.trips) else 0, _RIDERS_AT_A_TIME):
-        progress(first / len(requests), "Finding each request's buses")
-        some = slice(first, first + _RIDERS_AT_A_TIME)
-        offers, ends, counts, quickest = find_offers(
-            day.buses, day.travel, day.riders[some], day.prices, day.filters, day.tune
-        )
-        for name in offers.dtype.names or ():
-            if name.endswith(("entry", "exit")):
-                offers[name] += sum(map(len, all_ends))
-        requests["end_offer"][some] = sum(map(len, all_offers)) + np.cumsum(counts)
-        requests["first_offer"][some] = requests["end_offer"][some] - counts
-        requests["least_journey"][some] = np.minimum(requests["least_journey"][some], quickest)
+    room = np.empty((2, 2 * len(day.buses.calls)), END)
+    riders = np.flatnonzero(day.riders["may_transfer"] & (len(day.buses.trips) > 0))
+    for number in riders:
+        if number % _RIDERS_A_REPORT == 0:
+            progress(number / len(requests), "Finding each request's buses")
+        rules = day.prices, day.filters
+        offers, ends, quickest = find_offers(day.buses, day.travel, day.riders[number], rules, room)
+        requests["least_journey"][number] = min(requests["least_journey"][number], quickest)
         all_offers.append(offers)
-        all_ends.append(ends)
+        all_ends.append(ends.view(np.uint8).copy().view(END))  # let go of the unused room
     # Where there is no way at all, no gap will fit, but the figure must stay finite.
     requests["least_journey"][np.isinf(requests["least_journey"])] = 0
-    return day._replace(offers=join_records(all_offers), ends=join_records(all_ends))
+    offer_counts, end_counts = ([len(own) for own in all_] for all_ in (all_offers, all_ends))
+    limits = np.cumsum(offer_counts)
+    requests["first_offer"][riders], requests["end_offer"][riders] = limits[:-1], limits[1:]
+    offers = join_records(all_offers)
+    for name in offers.dtype.names or ():
+        if name.endswith(("entry", "exit")):
+            offers[name] += np.repeat(np.cumsum(end_counts)[:-1], offer_counts[1:])
+    return day._replace(offers=offers, ends=join_records(all_ends))
 
 
 def join_records(arrays: Sequence[Records]) -> Records:
-    return np.concatenate(arrays, dtype=arrays[0].dtype)  # without a dtype, alignment is lost
+    """As bytes: NumPy would go field by field, and lose the alignment."""
+    return np.concatenate([array.view(np.uint8) for array in arrays]).view(arrays[0].dtype)
 
 
 def _blank_visits(count: int) -> Records:
@@ -147,9 +118,9 @@ def _blank_visits(count: int) -> Records:
 def _request_visits(problem: Problem, riders: Records) -> Records:
     visits = _blank_visits(4 * len(riders)).reshape(-1, 4)
     origins, ends = visits[:, ORIGIN], visits[:, DESTINATION]
-    origins["place"], origins["weight"] = riders["origin"], -1
+    origins["place"], origins["weight"] = riders["origin"], -RIDER
     origins["early"], origins["late"] = riders["leave_early"], riders["leave_late"]
-    ends["place"], ends["weight"] = riders["destination"], 1
+    ends["place"], ends["weight"] = riders["destination"], RIDER
     ends["early"], ends["late"] = riders["reach_early"], riders["reach_late"]
     origins["span"] = ends["span"] = riders["limit"] + riders["board"]
     limited = np.flatnonzero(np.isfinite(riders["limit"]))
@@ -189,6 +160,7 @@ def with_fleet(model: Model, vehicles: Sequence[Vehicle]) -> Model:
             vehicle.start,
             vehicle.end,
         )
+        pair["weight"] = -1, 1  # where riders do not mind, the van's day is kept short
         pair["next"][0], pair["locked"] = first + 1, True
         if is_capped:
             pair["partner"], pair["span"] = (first + 1, first), hours

@@ -107,7 +107,7 @@ def cut(
     cuts: np.ndarray,
     hours: tuple[float, float],
 ) -> bool:
-    """Fill `part` with the steps between the two columns of `cuts`, and the unserved of its hours."""
+    """Fill `part` with the steps between the two columns of `cuts`, and its hours' unserved."""
     day, part, scratch = by_reference(day), by_reference(part), by_reference(scratch)
     for k in range(len(whole.visits)):
         part.visits[k] = whole.visits[k]
@@ -130,7 +130,7 @@ def cut(
                 _lock(part, steps[i].visit)
             if route.count and first <= i <= last:
                 part.steps[van, i - first].visit = steps[i].visit
-                if 0 < i < count - 1 and (i == first or i == last):
+                if 0 < i < count - 1 and i in (first, last):
                     visit.early = visit.late = visit.start
             else:
                 visit.van = ELSEWHERE

@@ -17,6 +17,7 @@ from ..timing import STEP_FIELDS
 
 ORIGIN, ENTRY, EXIT, DESTINATION = range(4)
 NONE = -1
+RIDER = 2  # the weight of a journey's start or end in timing; a van's is 1
 # A visit's `van`, where it is on no route.
 OUT, ON_FOOT = -1, -2
 # The same, for a visit that is served outside the part of the day that this plan covers.
@@ -138,11 +139,12 @@ STATE = _record(
     move=np.int64,
     saved_routes=np.int32,
     saved_requests=np.int32,
+    listed=np.int32,
     movable=np.int32,
     unserved=np.int32,
     broken=np.bool_,  # a route cannot be timed, so the move must be undone
 )
-RANK = _record(key=np.float64, item=np.int32, position=np.int32)
+RANK = _record(key=np.float64, number=np.int32, position=np.int32)
 
 
 class Prices(NamedTuple):
@@ -166,7 +168,6 @@ class Day(NamedTuple):
     prices: Prices
     filters: Filters
     blink: float  # the chance that an insertion overlooks a gap
-    tune: np.ndarray
 
 
 class Plan(NamedTuple):
@@ -189,6 +190,7 @@ class Scratch(NamedTuple):
 
     movable: np.ndarray  # the requests that this plan may move
     unserved: np.ndarray
+    listed: np.ndarray  # the vans that an insertion looks at
     queue: Records  # the requests to insert
     near: Records  # vans, by their distance from the place of ruin
     heads: Records  # slots from the origin

@@ -8,8 +8,10 @@ from ...compiled import inner_inline_kernel, inner_kernel
 from .records import DESTINATION, ENTRY, EXIT, NONE, ON_FOOT, ORIGIN, OUT, Day, Plan, Scratch
 from .relay import KEPT, list_legs, pair_legs, price_legs
 from .routes import add_leg, is_served, refresh, refresh_stale, save_request, settle, take_out
-from .slots import scan_heads, scan_tails
+from .slots import list_vans, scan_heads, scan_tails
 
+# A thorough insertion overlooks no gap and no offer; an exhaustive one no van either.
+QUICK, THOROUGH, EXHAUSTIVE = range(3)
 # How many of the cheapest places are tried, where the exact timing turns them down.
 _TRIES, _THOROUGH_TRIES = 4, 30
 
@@ -95,16 +97,15 @@ def _place(day: Day, plan: Plan, scratch: Scratch, number: int, by_bus: bool) ->
 
 @inner_kernel
 def insert(
-    day: Day, plan: Plan, scratch: Scratch, number: int, allowance: float, blink: float
+    day: Day, plan: Plan, scratch: Scratch, number: int, allowance: float, effort: int
 ) -> bool:
-    """Serve a pending request if that raises the cost by less than `allowance`.
-
-    `blink` is the chance of overlooking a gap. At 0 no offer is overlooked either.
-    """
+    """Serve a pending request if that raises the cost by less than `allowance`."""
     request = plan.requests[number]
     save_request(plan, number)
     floor, ceiling = -np.inf, allowance + day.prices.rider_second * request.least_journey
-    for _ in range(_TRIES if blink else _THOROUGH_TRIES):
+    list_vans(plan, scratch, number, effort == EXHAUSTIVE)
+    blink = day.blink if effort == QUICK else 0.0
+    for _ in range(_TRIES if effort == QUICK else _THOROUGH_TRIES):
         floor, by_bus = _choose(day, plan, scratch, number, floor, ceiling, blink)
         if floor >= ceiling or _place(day, plan, scratch, number, by_bus) or plan.state[0].broken:
             break

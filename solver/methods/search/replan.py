@@ -61,7 +61,7 @@ def resume(model: Model, replan: Replan, keep_routes: bool) -> Model:
     for number, ride in replan.earlier.bus_rides.items():
         _enter_ride(model, number, ride, replan.now)
     _lock_those_under_way(model, replan)
-    for van in np.flatnonzero(model.first_visits != NONE):
+    for van in np.flatnonzero(model.first_visits != NONE).tolist():
         _start_van(model, van, replan.now)
     if not keep_routes:
         _clear_the_rest(model)
@@ -107,7 +107,7 @@ def _enter_ride(model: Model, number: int, ride: BusRide, now: float) -> None:
 def _lock_those_under_way(model: Model, replan: Replan) -> None:
     """A rider under way stays put, but for a second van that has not yet set off to the stop."""
     own = model.visits[: model.depot_visit(0)].reshape(-1, 4)
-    begun = own["locked"].any(axis=1)
+    begun = np.count_nonzero(own["locked"], axis=1) > 0
     awaits_van = (own["call"][:, EXIT] != NONE) & (own["van"][:, EXIT] != ON_FOOT)
     own["locked"][:, EXIT:] = (begun & (own["locked"][:, EXIT] | ~awaits_van))[:, None]
     own["locked"][:, :EXIT] = begun[:, None]

@@ -13,7 +13,7 @@ from ...geo.driving import drive
 from ...transit.options import Records
 from ..timing import NO_PARTNER, Rest, find_bounds, time_route
 from .promises import hold_times, price_of_changes
-from .records import DESTINATION, ENTRY, EXIT, NONE, ORIGIN, OUT, Day, Plan
+from .records import DESTINATION, ENTRY, EXIT, NONE, ORIGIN, OUT, RIDER, Day, Plan
 
 
 @inner_inline_kernel
@@ -102,7 +102,7 @@ def refresh(day: Day, plan: Plan, van: int) -> bool:
         step = steps[i]
         visit = visits[step.visit]
         visit.start, visit.next = step.start, steps[i + 1].visit if i + 1 < count else NONE
-        cost += prices.rider_second * step.weight * step.start
+        cost += prices.rider_second * int(step.weight / RIDER) * step.start
         if step.partner > i:
             slack = step.span - (steps[step.partner].offset - step.offset)
             for k in range(i, step.partner):
@@ -160,7 +160,7 @@ def save_request(plan: Plan, number: int) -> None:
         slot = state.saved_requests
         state.saved_requests += 1
         request.saved_at = state.move
-        plan.saved_costs[slot].key, plan.saved_costs[slot].item = request.cost, number
+        plan.saved_costs[slot].key, plan.saved_costs[slot].number = request.cost, number
         for k in range(4):
             plan.saved_visits[4 * slot + k] = plan.visits[4 * number + k]
 
@@ -170,7 +170,7 @@ def restore_visits(plan: Plan, visits: Records) -> None:
     """Turn `visits`, which are the plan's or a copy, back to what they were before the move."""
     for slot in range(plan.state[0].saved_requests):
         for k in range(4):
-            visits[4 * plan.saved_costs[slot].item + k] = plan.saved_visits[4 * slot + k]
+            visits[4 * plan.saved_costs[slot].number + k] = plan.saved_visits[4 * slot + k]
     for slot in range(plan.state[0].saved_routes):
         steps, following = plan.saved_steps[slot], NONE
         for i in range(plan.saved_routes[slot].count - 1, -1, -1):
@@ -184,7 +184,7 @@ def restore_visits(plan: Plan, visits: Records) -> None:
 def undo_move(plan: Plan) -> None:
     restore_visits(plan, plan.visits)
     for slot in range(plan.state[0].saved_requests):
-        request = plan.requests[plan.saved_costs[slot].item]
+        request = plan.requests[plan.saved_costs[slot].number]
         request.cost, request.pending = plan.saved_costs[slot].key, False
     for slot in range(plan.state[0].saved_routes):
         van = plan.saved_vans[slot]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import os
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -9,19 +10,18 @@ from functools import cache
 
 import numpy as np
 
-from ...day import Booking, Point, Vehicle
 from ...errors import InputError
-from ...problem import Problem, make_problem
+from ...problem import Problem
 from ...progress import Progress, Stage, silent
 from ...schedule import Schedule
-from ...settings import Settings
-from ...transit.timetable import CALL, Stop, Timetable, Trip
 from ..fleet import added_van
+from ..warm_up import one_rider_day
 from .budget import Budget
-from .cooling import cool, work_apart
+from .chain import Chain
+from .cooling import cool
 from .crew import Crew
 from .fewer_vans import shed_vans
-from .model import T, Model, build_model, with_fleet
+from .model import Model, build_model, with_fleet
 from .reading import read_schedule
 from .records import DESTINATION, ORIGIN
 from .replan import BROKEN_PROMISE_COST, resume
@@ -29,7 +29,7 @@ from .worker import Solution, Worker
 
 _INSERTIONS_AT_A_TIME = 500
 _MOVES_TO_MEND = 2000  # for each thread, and for each ten riders to place
-_MENDING_TEMPERATURE = 0.05
+_MENDING_TEMPERATURE, _MENDING_ROUND = 0.05, 0.002
 
 
 def search(problem: Problem, progress: Progress) -> Schedule:
@@ -40,15 +40,10 @@ def search(problem: Problem, progress: Progress) -> Schedule:
 @cache
 def load_kernels() -> None:
     """Schedule a tiny day, so that no real day's time goes on loading or compiling."""
-    here, there = Point(0.0, 0.0), Point(0.1, 0.0)
-    calls = np.array([(0, k, 3600.0 + k, 3600.0 + k, np.nan, True, True) for k in (0, 1)], CALL)
-    line = Timetable((Stop("a", "", here), Stop("b", "", there)), (Trip("t", "", range(2)),), calls)
-    bookings, vans = [Booking("r", here, there, 3600.0)], [Vehicle("v", here, 0.0, 9000.0, 1)]
-    problem = make_problem(bookings, vans, line, Settings(iterations=2, threads=2))
-    parts = T["parts"]
-    T["parts"] = 2
-    _search(problem, silent)
-    T["parts"] = parts
+    first = _first_plan(one_rider_day(), silent)
+    chain = Chain(first.model, 2, itertools.count(), first.solution())
+    chain.movable_share()
+    chain.end_round()
 
 
 def _search(problem: Problem, progress: Progress) -> Schedule:
@@ -111,23 +106,23 @@ def _loaded(model: Model) -> Worker:
         if worker.load():
             return worker
     raise InputError(
-        "What the vans had begun by NOW can no longer be finished within the rules. Replan with the "
-        "same vans, timetable and settings as the earlier schedule."
+        "What the vans had begun by NOW can no longer be finished within the rules. Replan with "
+        "the same vans, timetable and settings as the earlier schedule."
     )
 
 
 def _mend(crew: Crew, first: Worker) -> Solution:
-    """Look briefly for places for a replan's riders, and for as long as allowed for a promised one."""
+    """Look briefly for places for a replan's riders, and at length for a promised one."""
     best, budget = first.solution(), crew.budget
     penalties, homes = first.plan.requests["penalty"], first.plan.visits["home"]
     placed = (first.plan.visits["van"] >= 0) & (homes != first.plan.visits["van"])
-    to_place = len(first.unserved()) + np.count_nonzero(placed[: 4 * len(penalties)]) // 2
-    for worker in crew.workers:
-        worker.load(best.visits)
+    to_place = len(first.unserved()) + int(placed[: 4 * len(penalties)].sum()) // 2
+    chains = [Chain(crew.model, 1, crew.streams, best) for _ in range(crew.threads)]
     moves = crew.threads * _MOVES_TO_MEND * min(to_place, 1) * (1 + to_place // 10)
     while budget.spent < 1 and (budget.moves_made < moves or best.cost >= BROKEN_PROMISE_COST):
         crew.report(best, "Replanning")
-        best = work_apart(crew, best, crew.scale * _MENDING_TEMPERATURE, 0.005)
+        crew.anneal(chains, _MENDING_ROUND, crew.scale * _MENDING_TEMPERATURE)
+        best = min((chain.best for chain in chains), key=lambda solution: solution.cost)
     return best
 
 

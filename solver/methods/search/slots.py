@@ -12,19 +12,24 @@ from ...compiled import inner_inline_kernel, inner_kernel
 from ...geo.driving import drive
 from ...geo.travel import TravelArrays
 from ...transit.options import Records
-from ..timing import TOLERANCE_S
-from .chance import uniform
+from ..timing import TOLERANCE_S, spare_s
+from .chance import below, uniform
 from .records import DESTINATION, NONE, ORIGIN, Day, Plan, Scratch
 from .routes import is_idle
 
+# In a fleet with more busy vans than this, an insertion looks at only so many.
+_ENOUGH_VANS = 128
+# A slot ranks this much worse, in km, for each visit that its rider sits through.
+_SHARING_KM = 1.0
+
 
 @inner_inline_kernel
-def first_step_open_at(steps: Records, count: int, time: float) -> int:
-    """The first step that can start at `time` or later, or else the last."""
-    first = 0
+def first_gap_open_at(steps: Records, count: int, time: float) -> int:
+    """The first gap that can last until `time`, or else the last gap."""
+    first, count = 0, count - 1
     while count > 1:
         half = count >> 1
-        first += half * (steps[first + half - 1].latest < time)
+        first += half * (steps[first + half].latest < time)
         count -= half
     return first
 
@@ -67,15 +72,30 @@ def _opening_cost(day: Day, plan: Plan, visit: np.record, van: int) -> float:
     return cost + (2 * day.prices.reassignment if visit.home != NONE and visit.home != van else 0.0)
 
 
-@inner_inline_kernel
-def _is_open(plan: Plan, number: int, van: int) -> bool:
-    pin = plan.requests[number].pin
-    return 2 <= plan.routes[van].count <= plan.steps.shape[1] - 4 and (pin == NONE or pin == van)
+@inner_kernel
+def list_vans(plan: Plan, scratch: Scratch, number: int, every: bool) -> None:
+    """List the vans that may take a request.
+
+    Of a very large fleet, unless `every` is set: those that this move has changed, and a sample.
+    """
+    state, pin, vans = plan.state[0], plan.requests[number].pin, len(plan.routes)
+    first = 0 if every or vans <= _ENOUGH_VANS else below(state, vans)
+    listed = busy = 0
+    for k in range(first, first + vans):
+        van = k if k < vans else k - vans
+        route = plan.routes[van]
+        has_room = 2 <= route.count <= plan.steps.shape[1] - 4
+        is_wanted = every or busy < _ENOUGH_VANS or route.saved_at == state.move
+        if has_room and (is_wanted if pin == NONE else pin == van):
+            scratch.listed[listed] = van
+            listed += 1
+            busy += route.count > 2
+    state.listed = listed
 
 
 @inner_inline_kernel
-def _try_door(day: Day, plan: Plan, number: int, slot: np.record) -> float:
-    """The cost of ending a slot from the origin at the destination itself."""
+def _try_door(day: Day, plan: Plan, number: int, slot: np.record) -> tuple[float, float]:
+    """The cost of ending a slot from the origin at the destination itself, and the gap's time."""
     origin, end = plan.visits[4 * number + ORIGIN], plan.visits[4 * number + DESTINATION]
     km_in, s_in = drive(day.travel, slot.before, end.place)
     km_out, s_out = drive(day.travel, end.place, slot.after)
@@ -84,9 +104,20 @@ def _try_door(day: Day, plan: Plan, number: int, slot: np.record) -> float:
     journey = max(slot.lead + s_in, earliest - slot.door_time)
     on_time = earliest <= min(end.late, slot.due - s_out - end.service) + TOLERANCE_S
     if not on_time or max(taken - slot.room, journey - origin.span) > TOLERANCE_S:
-        return np.inf
+        return np.inf, taken
     own_time = day.prices.rider_second * (journey - origin.service)
-    return slot.cost + km_in + km_out + slot.price * taken + own_time
+    return slot.cost + km_in + km_out + slot.price * taken + own_time, taken
+
+
+@inner_inline_kernel
+def _both_detours_fit(steps: Records, count: int, first: int, last: int, detours: float) -> bool:
+    """Whether the rides that cross both gaps, and the van's own hours, can bear the two."""
+    slack, k = spare_s(steps, 0, count - 1) if steps[0].partner == count - 1 else np.inf, last
+    while not steps[k].empty and k + 1 < count:
+        k += 1
+        if 0 <= steps[k].partner <= first:
+            slack = min(slack, spare_s(steps, steps[k].partner, k))
+    return detours <= slack + TOLERANCE_S
 
 
 @inner_kernel
@@ -112,18 +143,15 @@ def scan_heads(
     opens = max(origin.early, end.early - origin.span)
     closes = min(origin.late, end.late - origin.service - plan.requests[number].least_journey)
     best.value, best.van, kept, idle_kind = ceiling, NONE, 0, NONE
-    for van in range(len(plan.routes)):
-        if not _is_open(plan, number, van):
-            continue
+    for k in range(state.listed):
+        van = scratch.listed[k]
         if is_idle(plan, van):
             if day.vans[van].kind == idle_kind:
                 continue
             idle_kind = day.vans[van].kind
         steps, count = plan.steps[van], plan.routes[van].count
         opening = _opening_cost(day, plan, origin, van)
-        for i in range(
-            max(first_step_open_at(steps, count, opens + origin.service), 1) - 1, count - 1
-        ):
+        for i in range(first_gap_open_at(steps, count, opens + origin.service), count - 1):
             step = steps[i]
             if step.earliest + step.service > closes + TOLERANCE_S:
                 break
@@ -148,8 +176,9 @@ def scan_heads(
                 slot.dropoff_gap, slot.after, slot.due = j, following.place, following.latest
                 slot.price, slot.room = steps[j].price, gap_s + slack
                 slot.cost = added - gap_km - slot.price * gap_s
-                cost = _try_door(day, plan, number, slot) if door else np.inf
-                if floor < cost < best.value and uniform(state) >= blink:
+                cost, taken = _try_door(day, plan, number, slot) if door else (np.inf, 0.0)
+                is_better = floor < cost < best.value and uniform(state) >= blink
+                if is_better and _both_detours_fit(steps, count, i, j, detour + taken - gap_s):
                     best.value, best.van, best.pickup_gap, best.dropoff_gap = cost, van, i, j
                 if collect:
                     kept = _keep(scratch.heads, kept)
@@ -157,7 +186,7 @@ def scan_heads(
                 slot.door_time = min(slot.door_time, following.latest - gap_s - slot.lead)
                 slot.lead += gap_s + following.service
                 slot.before, slot.ready = following.place, start + following.service
-                slot.bound = added + day.tune[10] * (j + 1 - i)
+                slot.bound = added + _SHARING_KM * (j + 1 - i)
                 if following.seats < origin.seats or following.wheelchairs < origin.wheelchairs:
                     break
                 too_long = max(slot.lead, slot.ready - slot.door_time) - origin.span
@@ -179,18 +208,15 @@ def scan_tails(
     end, slot = plan.visits[4 * number + DESTINATION], scratch.tails[len(scratch.tails) - 1]
     opens, closes = hours
     kept, idle_kind = 0, NONE
-    for van in range(len(plan.routes) - 1, -1, -1):
-        if not _is_open(plan, number, van):
-            continue
+    for k in range(plan.state[0].listed - 1, -1, -1):
+        van = scratch.listed[k]
         if is_idle(plan, van):
             if day.vans[van].kind == idle_kind:
                 continue
             idle_kind = day.vans[van].kind
         steps, count = plan.steps[van], plan.routes[van].count
         opening = _opening_cost(day, plan, end, van)
-        for j in range(
-            max(first_step_open_at(steps, count, opens + end.service), 1) - 1, count - 1
-        ):
+        for j in range(first_gap_open_at(steps, count, opens + end.service), count - 1):
             step = steps[j]
             if step.earliest + step.service > closes + TOLERANCE_S:
                 break
@@ -220,7 +246,7 @@ def scan_tails(
                 slot.lead += gap_s + step.service
                 slot.door_time = max(slot.door_time, step.earliest + slot.lead)
                 slot.after, slot.due = step.place, min(step.latest, slot.due - gap_s - step.service)
-                slot.bound = added + day.tune[10] * (j + 1 - i)
+                slot.bound = added + _SHARING_KM * (j + 1 - i)
                 if i == 0 or slot.due < step.earliest - TOLERANCE_S:
                     break
                 step = steps[i - 1]

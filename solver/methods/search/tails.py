@@ -9,10 +9,11 @@ from ...geo.driving import drive
 from .chance import uniform
 from .records import NONE, Day, Plan
 from .routes import is_depot, refresh, save_route
-from .slots import first_step_open_at
+from .slots import first_gap_open_at
 
 # How many gaps either side of the place of ruin are looked at.
 _REACH = 3
+_BLUR = 1.2  # of the two gaps' length
 
 
 @inner_inline_kernel
@@ -66,36 +67,46 @@ def _swap(day: Day, plan: Plan, a: int, gap_a: int, b: int, gap_b: int) -> None:
     plan.state[0].broken = not (refresh(day, plan, a) and refresh(day, plan, b))
 
 
+@inner_inline_kernel
+def _changes_nothing(day: Day, plan: Plan, a: int, gap_a: int, b: int, gap_b: int) -> bool:
+    """Whether the vans would trade nothing, or, being alike, their whole days."""
+    if gap_a == plan.routes[a].count - 2 and gap_b == plan.routes[b].count - 2:
+        return _ends_at_depot(plan, a) and _ends_at_depot(plan, b)
+    at_depots = is_depot(plan, plan.steps[a, gap_a].visit) and is_depot(
+        plan, plan.steps[b, gap_b].visit
+    )
+    return at_depots and day.vans[a].kind == day.vans[b].kind
+
+
 @inner_kernel
-def trade_tails(day: Day, plan: Plan, near: np.record) -> bool:
-    """Make one of the cheapest trades near a van's visit. Return whether there was any."""
-    a, state, room = near.item, plan.state[0], plan.steps.shape[1]
-    own, own_count = plan.steps[a], plan.routes[a].count
-    least, best_gap, best_van, best_other = np.inf, 0, NONE, 0
-    for i in range(max(near.position - _REACH, 0), min(near.position + _REACH, own_count - 1)):
-        for b in range(len(plan.routes) if own[i].empty else 0):
-            if not _may_trade(day, plan, a, b):
-                continue
-            steps, count = plan.steps[b], plan.routes[b].count
-            for j in range(
-                max(first_step_open_at(steps, count, own[i].earliest), 1) - 1, count - 1
-            ):
-                if steps[j].earliest > own[i + 1].latest:
-                    break
-                pointless = (i == 0 and j == 0) or (i == own_count - 2 and j == count - 2)
-                if not steps[j].empty or max(i + count - j, j + own_count - i) > room:
-                    continue
-                if (
-                    pointless
-                    and day.vans[a].kind == day.vans[b].kind
-                    and own[i + (i > 0)].place == steps[j + (j > 0)].place
-                ):
-                    continue
-                km = _added_km(day, own[i], steps[j + 1]) + _added_km(day, steps[j], own[i + 1])
-                km += uniform(state) * day.tune[8] * (own[i].km + steps[j].km)
-                if km < least:
-                    least, best_gap, best_van, best_other = km, i, b, j
-    if best_van == NONE or _is_tied(plan, a, best_gap) or _is_tied(plan, best_van, best_other):
+def _best_gap(day: Day, plan: Plan, a: int, gap: int, b: int) -> tuple[float, int]:
+    """The blurred cost of the cheapest trade of one gap with van `b`, and the gap of `b`."""
+    before, after, own_count = plan.steps[a, gap], plan.steps[a, gap + 1], plan.routes[a].count
+    steps, count, least, best = plan.steps[b], plan.routes[b].count, np.inf, NONE
+    for j in range(first_gap_open_at(steps, count, before.earliest), count - 1):
+        if steps[j].earliest > after.latest:
+            break
+        too_long = max(gap + count - j, j + own_count - gap) > len(steps)
+        if steps[j].empty and not too_long and not _changes_nothing(day, plan, a, gap, b, j):
+            km = _added_km(day, before, steps[j + 1]) + _added_km(day, steps[j], after)
+            km += uniform(plan.state[0]) * _BLUR * (before.km + steps[j].km)
+            if km < least:
+                least, best = km, j
+    return least, best
+
+
+@inner_kernel
+def trade_tails(day: Day, plan: Plan, a: int, time: float) -> bool:
+    """Make one of a van's cheapest trades at about this time. Return whether there was any."""
+    count = plan.routes[a].count
+    middle = first_gap_open_at(plan.steps[a], count, time)
+    least, gap_a, van_b, gap_b = np.inf, 0, NONE, 0
+    for i in range(max(middle - _REACH, 0), min(middle + _REACH + 1, count - 1)):
+        for b in range(len(plan.routes) if plan.steps[a, i].empty else 0):
+            km, j = _best_gap(day, plan, a, i, b) if _may_trade(day, plan, a, b) else (np.inf, NONE)
+            if km < least:
+                least, gap_a, van_b, gap_b = km, i, b, j
+    if van_b == NONE or _is_tied(plan, a, gap_a) or _is_tied(plan, van_b, gap_b):
         return False
-    _swap(day, plan, a, best_gap, best_van, best_other)
+    _swap(day, plan, a, gap_a, van_b, gap_b)
     return True

@@ -9,11 +9,11 @@ import numpy as np
 from ...transit.options import Records
 from . import records
 from .anneal import anneal, insert_each
-from .model import T, Model
+from .model import Model
 from .parts import load
 from .records import DESTINATION, ORIGIN, OUT, Plan, Scratch
 
-_SLOTS = int(T["slots"])  # of each side, that are priced at every stop
+_SLOTS = 5  # of each side, that are priced at every stop
 _LEGS = 4096  # of each side, in one insertion
 
 
@@ -45,6 +45,7 @@ class Worker:
         self.scratch = Scratch(
             movable=np.zeros(requests, np.int32),
             unserved=np.zeros(requests, np.int32),
+            listed=np.zeros(vans, np.int32),
             queue=np.zeros(requests, records.RANK),
             near=np.zeros(vans, records.RANK),
             heads=np.zeros(_SLOTS + 1, records.SLOT),
@@ -67,37 +68,21 @@ class Worker:
         self.plan.requests["penalty"] = self.model.requests["penalty"]
         return self.load(visits)
 
-    def press(self, moves: int, temperature: float, urgency: float, stop: np.ndarray) -> int:
-        """Anneal until nobody is unserved, with their penalties rising. Return the moves made."""
-        day, no_record = self.model.day, (self.plan.visits[:0], 0.0)
-        return anneal(day, self.plan, self.scratch, moves, temperature, urgency, no_record, stop)[0]
-
     def insert_each(self, numbers: np.ndarray) -> None:
         insert_each(self.model.day, self.plan, self.scratch, numbers.astype(np.int64))
 
-    def anneal(
-        self,
-        moves: int,
-        temperature: float,
-        stop: np.ndarray,
-        best: Solution | None = None,
-    ) -> tuple[int, Solution | None]:
-        """Return the moves made and, where `best` is given, it or a better solution met on the way."""
-        visits = self.plan.visits[:0] if best is None else np.empty_like(best.visits)
-        excess = 0.0 if best is None else self.cost - best.cost
-        made, excess = anneal(
-            self.model.day,
-            self.plan,
-            self.scratch,
-            moves,
-            temperature,
-            0.0,
-            (visits, excess),
-            stop,
-        )
-        if best is not None and not np.isnan(excess):
-            best = Solution(self.cost - excess, visits)
-        return made, best
+    def anneal(self, moves: int, temperature: float, stop: np.ndarray, urgency: float = 0.0) -> int:
+        """Return the moves made. With any `urgency`, stop once nobody is unserved."""
+        day, no_record = self.model.day, (self.plan.visits[:0], 0.0)
+        return anneal(day, self.plan, self.scratch, moves, temperature, urgency, no_record, stop)[0]
+
+    def beat(
+        self, best: Solution, moves: int, temperature: float, stop: np.ndarray
+    ) -> tuple[int, Solution]:
+        """Anneal. Return the moves made, and `best` or a better solution met on the way."""
+        day, record = self.model.day, (np.empty_like(best.visits), self.cost - best.cost)
+        made, excess = anneal(day, self.plan, self.scratch, moves, temperature, 0.0, record, stop)
+        return made, best if np.isnan(excess) else Solution(self.cost - excess, record[0])
 
     @property
     def cost(self) -> float:
@@ -110,8 +95,21 @@ class Worker:
         return Solution(self.cost, visits)
 
     def unserved(self) -> np.ndarray:
-        vans = self.plan.visits["van"][: 4 * len(self.plan.requests)]
-        return np.flatnonzero((vans[ORIGIN::4] == OUT) | (vans[DESTINATION::4] == OUT))
+        return _unserved(self.model, self.plan.visits)
+
+
+def _unserved(model: Model, visits: Records) -> np.ndarray:
+    vans = visits["van"][: model.depot_visit(0)]
+    return np.flatnonzero((vans[ORIGIN::4] == OUT) | (vans[DESTINATION::4] == OUT))
+
+
+def plain_cost(model: Model, solution: Solution) -> float:
+    """The cost in the planner's own terms, without the huge prices that rank the goals."""
+    penalties = model.requests["penalty"][_unserved(model, solution.visits)].sum()
+    starts = solution.visits[model.depot_visit(0) :: 2]
+    goes_out = (starts["van"] >= 0) & (starts["next"] < model.depot_visit(0))
+    scarcity = (model.day.vans["cost"] - model.problem.settings.van_cost) @ goes_out
+    return float(solution.cost - penalties - scarcity)
 
 
 def copy_records(source: Records, target: Records) -> None:

@@ -49,6 +49,11 @@ def test_prices_and_filters_keep_a_rider_off_the_bus(setting):
     assert schedule.served == {0} and not schedule.bus_rides
 
 
+def test_a_slow_bus_is_taken_where_no_van_is_free():
+    booking = Booking("A", at(0.1), at(20.1), 7.9 * HOUR)
+    assert solved(problem([booking], [], LINE, rider_weight=1000))[0].served == {0}
+
+
 def test_a_party_that_fits_only_the_idle_larger_van_is_served():
     bookings = [Booking("A", at(1), at(5), 8 * HOUR), Booking("B", at(1), at(5), 9 * HOUR, seats=7)]
     schedule, _ = solved(problem(bookings, [van("small"), van("large", at(30), seats=8)]))
