@@ -1,4 +1,4 @@
-"""VROOM at its deepest level. It has no journey limit, no cap on a route's duration, and no seed."""
+"""VROOM at its deepest level. It has no journey limit, no cap on duration, and no seed."""
 
 from __future__ import annotations
 

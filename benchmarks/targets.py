@@ -1,0 +1,178 @@
+"""The search's standing figures: gaps to the best known, savings, scaling and threads.
+
+DATA holds `cordeau/` and `li-lim/`, each with `best_known.csv`; days' folders in `antelope-valley/`
+and `chattanooga/`; and `reference.csv`, with other solvers' results on those days.
+"""
+
+from __future__ import annotations
+
+import argparse
+import csv
+import resource
+import time
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from statistics import mean
+
+import numpy as np
+from answers import Answer, check
+from days import read_day, under
+from instances import as_problem, read_instance
+
+from riderelay.solver.day import Point
+from riderelay.solver.errors import BrokenScheduleError
+from riderelay.solver.methods.search import load_kernels, search
+from riderelay.solver.problem import Problem, make_problem
+from riderelay.solver.progress import silent
+
+_RIDER_WEIGHTS = {"van": 0, "bus": 0, "balanced": 10}
+_JITTER_DEGREES, _JITTER_S = 0.003, 600
+
+
+@dataclass(frozen=True)
+class Bench:
+    data: Path
+    seeds: Sequence[int]
+
+    def answers(self, problem: Problem, seconds: float, threads: int) -> list[Answer]:
+        found = []
+        for seed in self.seeds:
+            began = time.perf_counter()
+            schedule = search(under(problem, seconds=seconds, threads=threads, seed=seed), silent)
+            found.append(check(problem, schedule, time.perf_counter() - began))
+            if found[-1].long_rides or found[-1].other_faults:
+                raise BrokenScheduleError(f"A schedule breaks a rule, with seed {seed}.")
+        return found
+
+    def day(self, folder: Path, case: str) -> Problem:
+        day = read_day(folder, buses=case != "van")
+        return under(day, rider_weight=_RIDER_WEIGHTS[case], transfer_cost=0)
+
+    def days(self, region: str) -> list[Path]:
+        return sorted((self.data / region).glob("day*"))
+
+    def gaps(self, pattern: str, seconds: float) -> None:
+        gaps, extra_vans = [], []
+        for path in sorted(self.data.glob(pattern)):
+            instance = read_instance(path)
+            known, found = instance.best_known(), self.answers(as_problem(instance), seconds, 2)
+            own = [100 * (answer.km / float(known["cost"]) - 1) for answer in found]
+            extra = [answer.vans - int(known.get("vehicles", answer.vans)) for answer in found]
+            print(
+                f"  {path.stem:10} gap {mean(own):6.3f}%  km {mean(a.km for a in found):9.2f}  vans {mean(a.vans for a in found):g} ({mean(extra):+g})  unserved {sum(a.unserved for a in found)}",
+                flush=True,
+            )
+            gaps, extra_vans = gaps + own, extra_vans + extra
+        matched = sum(gap < 0.005 and vans <= 0 for gap, vans in zip(gaps, extra_vans, strict=True))
+        print(
+            f"  mean gap {mean(gaps):.3f}%, extra vans {mean(extra_vans):.2f}, best known in {matched} of {len(gaps)} runs"
+        )
+
+    def cost(
+        self, folders: Iterable[Path], case: str, seconds: float, threads: int
+    ) -> tuple[float, float]:
+        """The summed cost and unserved requests, as means over the seeds."""
+        found = [
+            a for folder in folders for a in self.answers(self.day(folder, case), seconds, threads)
+        ]
+        cost = sum(answer.km + _RIDER_WEIGHTS[case] * answer.rider_h for answer in found)
+        return cost / len(self.seeds), sum(answer.unserved for answer in found) / len(self.seeds)
+
+    def ratios(self, folders: list[Path], case: str, seconds: float, threads: int) -> None:
+        cost, unserved = self.cost(folders, case, seconds, threads)
+        names, theirs = {"/".join(folder.parts[-2:]) for folder in folders}, {}
+        for row in csv.DictReader((self.data / "reference.csv").read_text().splitlines()):
+            if row["day"] in names and row["case"] == case:
+                own = float(row["van_km"]) + _RIDER_WEIGHTS[case] * float(row["rider_h"])
+                theirs[row["solver"]] = theirs.get(row["solver"], 0) + own
+        shares = ", ".join(f"{cost / total:.4f} of {solver}" for solver, total in theirs.items())
+        print(
+            f"  {case}, {seconds:g} s on {threads}: cost {cost:.1f}, unserved {unserved:g}; {shares}",
+            flush=True,
+        )
+
+    def large(self) -> None:
+        self.ratios([self.data / "antelope-valley" / "large"], "bus", 60, 2)
+        print(f"  peak memory {_peak_mb():.0f} MB")
+
+    def scale(self) -> None:
+        day = self.day(self.data / "antelope-valley" / "large", "bus")
+        for problem in (day, _ten_times(day)):
+            schedules = [
+                search(under(problem, seconds=0, seed=seed), silent) for seed in self.seeds
+            ]
+            answer, first_s = (
+                check(problem, schedules[0], 0),
+                mean(s.facts["first_s"] for s in schedules),
+            )
+            print(
+                f"  {len(problem.requests)} requests: first schedule in {first_s:.2f} s, {answer.km:.0f} km, {answer.unserved} unserved, {answer.long_rides + answer.other_faults} faults, peak memory {_peak_mb():.0f} MB"
+            )
+
+    def threads(self) -> None:
+        large = [self.data / "antelope-valley" / "large"]
+        for name, folders, seconds in (
+            ("nine days", self.days("antelope-valley"), 2),
+            ("large", large, 20),
+        ):
+            for threads, sooner in ((1, 1), (2, 1.6), (2, 1.9)):
+                cost, _ = self.cost(folders, "bus", seconds / sooner, threads)
+                print(
+                    f"  {name}, {seconds / sooner:.2f} s on {threads}: cost {cost:.1f}", flush=True
+                )
+
+
+def _peak_mb() -> float:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+
+
+def _ten_times(day: Problem) -> Problem:
+    """Ten copies of every van and request, each request a little moved in place and time."""
+    random = np.random.default_rng(1)
+
+    def near(point: Point) -> Point:
+        return Point(*(point + random.normal(0, _JITTER_DEGREES, 2)).tolist())
+
+    bookings = []
+    for copy in range(10):
+        for request in day.requests:
+            old, shift = request.booking, random.uniform(-_JITTER_S, _JITTER_S)
+            ends = {"origin": near(request.origin), "destination": near(request.destination)}
+            times = {
+                name: at + shift
+                for name in ("pickup_time", "dropoff_time")
+                if (at := getattr(old, name))
+            }
+            bookings.append(replace(old, id=f"{old.id}-{copy}", **ends, **times))
+    vans = [replace(van, id=f"{van.id}-{copy}") for copy in range(10) for van in day.vehicles]
+    return make_problem(bookings, vans, day.timetable, day.settings)
+
+
+PARTS: dict[str, Callable[[Bench], object]] = {
+    "cordeau-ab": lambda b: b.gaps("cordeau/[ab]?-*.txt", 10),
+    "cordeau-r": lambda b: b.gaps("cordeau/R*.txt", 60),
+    "li-lim-100": lambda b: b.gaps("li-lim/l*[12]01.txt", 10),
+    "li-lim-large": lambda b: b.gaps("li-lim/l*_*_*.txt", 60),
+    "van": lambda b: [b.ratios(b.days("antelope-valley"), "van", s, 1) for s in (0.2, 1)],
+    "bus": lambda b: b.ratios(b.days("antelope-valley"), "bus", 15, 1),
+    "balanced": lambda b: b.ratios(b.days("antelope-valley"), "balanced", 15, 1),
+    "chattanooga": lambda b: [
+        b.ratios(b.days("chattanooga"), case, 5, 1) for case in _RIDER_WEIGHTS
+    ],
+    "large": Bench.large,
+    "scale": Bench.scale,
+    "threads": Bench.threads,
+}
+
+
+def main(argv: list[str]) -> None:
+    parser = argparse.ArgumentParser("./dev bench targets", description=__doc__)
+    parser.add_argument("data", type=Path, metavar="DATA")
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS))
+    parser.add_argument("--seeds", nargs="+", type=int, default=[1, 2, 3])
+    options = parser.parse_args(argv)
+    load_kernels()
+    for name in options.only:
+        print(name, flush=True)
+        PARTS[name](Bench(options.data, options.seeds))
