@@ -60,13 +60,16 @@ class Bench:
             own = [100 * (answer.km / float(known["cost"]) - 1) for answer in found]
             extra = [answer.vans - int(known.get("vehicles", answer.vans)) for answer in found]
             print(
-                f"  {path.stem:10} gap {mean(own):6.3f}%  km {mean(a.km for a in found):9.2f}  vans {mean(a.vans for a in found):g} ({mean(extra):+g})  unserved {sum(a.unserved for a in found)}",
+                f"  {path.stem:10} gap {mean(own):6.3f}%  km {mean(a.km for a in found):9.2f}  "
+                f"vans {mean(a.vans for a in found):g} ({mean(extra):+g})  "
+                f"unserved {sum(a.unserved for a in found)}",
                 flush=True,
             )
             gaps, extra_vans = gaps + own, extra_vans + extra
         matched = sum(gap < 0.005 and vans <= 0 for gap, vans in zip(gaps, extra_vans, strict=True))
         print(
-            f"  mean gap {mean(gaps):.3f}%, extra vans {mean(extra_vans):.2f}, best known in {matched} of {len(gaps)} runs"
+            f"  mean gap {mean(gaps):.3f}%, extra vans {mean(extra_vans):.2f}, "
+            f"best known in {matched} of {len(gaps)} runs"
         )
 
     def cost(
@@ -88,7 +91,8 @@ class Bench:
                 theirs[row["solver"]] = theirs.get(row["solver"], 0) + own
         shares = ", ".join(f"{cost / total:.4f} of {solver}" for solver, total in theirs.items())
         print(
-            f"  {case}, {seconds:g} s on {threads}: cost {cost:.1f}, unserved {unserved:g}; {shares}",
+            f"  {case}, {seconds:g} s on {threads}: cost {cost:.1f}, "
+            f"unserved {unserved:g}; {shares}",
             flush=True,
         )
 
@@ -107,7 +111,9 @@ class Bench:
                 mean(s.facts["first_s"] for s in schedules),
             )
             print(
-                f"  {len(problem.requests)} requests: first schedule in {first_s:.2f} s, {answer.km:.0f} km, {answer.unserved} unserved, {answer.long_rides + answer.other_faults} faults, peak memory {_peak_mb():.0f} MB"
+                f"  {len(problem.requests)} requests: first schedule in {first_s:.2f} s, "
+                f"{answer.km:.0f} km, {answer.unserved} unserved, "
+                f"{answer.long_rides + answer.other_faults} faults, peak memory {_peak_mb():.0f} MB"
             )
 
     def threads(self) -> None:
