@@ -28,6 +28,7 @@ from ..results import layer_file, open_table
 from .values import absolute, plain
 
 _STALE_INDEXES = (".qix", ".sbn", ".sbx")
+_SPARE_BYTES = 256_000
 
 
 @dataclass(frozen=True)
@@ -110,7 +111,11 @@ class Delivery:
         if path.suffix.lower() == ".csv":
             return self.add_file(f"{table}.csv", path)
         path = path if path.suffix else path.with_suffix(".gpkg")
-        self._write(table, str(self._stage(path.parent) / path.name))
+        stage = self._stage(path.parent)
+        try:
+            self._write(table, str(stage / path.name))
+        finally:
+            _check_room(stage, path)
         return str(path)
 
     def add_file(self, name: str, path: Path) -> str:
@@ -159,6 +164,18 @@ class Delivery:
                 for file in fresh:
                     undo.callback(file.replace(folder / file.name).unlink)
             undo.pop_all()
+
+
+def _check_room(stage: Path, path: Path) -> None:
+    """On a full disk, GDAL cuts some formats short without a word."""
+    try:
+        with tempfile.TemporaryFile(dir=stage) as probe:
+            probe.write(os.urandom(_SPARE_BYTES))
+    except OSError as error:
+        raise OutputError(
+            f"{path} could not be written: {error.strerror}. Free some space, or choose another "
+            "disk. Earlier files are as they were."
+        ) from None
 
 
 def _replaced_files(folder: Path, fresh: list[Path]) -> list[Path]:

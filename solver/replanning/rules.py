@@ -35,8 +35,10 @@ def differences(values: Values, summary: Mapping[str, Any]) -> Iterator[str]:
 
 
 def _rules(summary: Mapping[str, Any]) -> dict[str, Any]:
-    kept = {name.upper(): value for name, value in summary.get("settings", {}).items()}
-    return {name: kept[name] for name in SETTINGS if name in kept and name not in _EFFORT}
+    streets = summary.get("sources", {}).get("street_settings", {})
+    kept = {name.upper(): rule for name, rule in (summary.get("settings", {}) | streets).items()}
+    names = (*SETTINGS, "SLOWNESS", "STREET_TOLERANCE")
+    return {name: kept[name] for name in names if name in kept and name not in _EFFORT}
 
 
 def _text(value: Any) -> str:

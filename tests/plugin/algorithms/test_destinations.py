@@ -67,3 +67,17 @@ def test_outputs_that_cannot_be_written_are_refused_before_solving(project, tmp_
 def test_an_export_with_nowhere_to_go_is_refused(project, sample_result):
     with pytest.raises(QgsProcessingException, match="Name a result folder"):
         run("export", SCHEDULE=str(sample_result))
+
+
+def test_a_file_that_gdal_cut_short_in_silence_replaces_nothing(sample_result, tmp_path):
+    resource = pytest.importorskip("resource")
+    earlier, usual = tmp_path / "legs.geojson", resource.getrlimit(resource.RLIMIT_FSIZE)
+    earlier.write_text("earlier")
+    resource.setrlimit(resource.RLIMIT_FSIZE, (40_000, usual[1]))
+    try:
+        delivery = Delivery(sample_result, QgsProcessingContext())
+        with pytest.raises(OutputError, match="Free some space"), delivery:
+            delivery.add_table("legs", Destination(str(earlier)))
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, usual)
+    assert earlier.read_text() == "earlier"
