@@ -83,7 +83,7 @@ DELAYS = (
         "VAN_WAIT",
         "A van waits for a rider off a bus (minutes)",
         "After the planned pickup. A rider who comes later, and finds the van gone, is stranded.",
-        15.0,
+        20.0,
         1440,
     ),
     _amount(

@@ -11,7 +11,7 @@ def test_each_risk_is_drawn_in_the_colour_of_its_class(project, sample_result, t
     options = {"SKIP_BUFFERS": True, "RUNS": 200, "OUT": str(tmp_path / "stress")}
     run_and_open("stress", SCHEDULE=str(sample_result), **options)
     layers = find_results(project, "stress")[0].layers
-    for name in ("transfer_risk", "appointment_risk"):
+    for name in ("transfer_risk", "appointment_risk", "visit_risk"):
         layer = layers[name]
         drawn = [
             (row["risk"], rule.symbol().color().name())
@@ -20,7 +20,8 @@ def test_each_risk_is_drawn_in_the_colour_of_its_class(project, sample_result, t
                 QgsFeatureRequest().setFilterExpression(rule.filterExpression())
             )
         ]
-        assert len(drawn) == layer.featureCount()
+        rated = [r for r in layer.getFeatures() if isinstance(r["risk"], float)]
+        assert len(drawn) == sum("end" not in row.attributes() for row in rated)
         assert len({colour for _, colour in drawn}) > 1
         for risk, colour in drawn:
             assert colour == next(shade for least, _, shade in RISK_CLASSES if risk >= least)

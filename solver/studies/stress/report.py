@@ -69,8 +69,8 @@ def stress_report(
         transfers=_riskiest(transfers),
         appointments=_riskiest(appointments),
         pickups=_riskiest(pickups),
-        transfer_map=_map("Each transfer's risk", transfers, "diamond", legs, units),
-        appointment_map=_map("Each appointment's risk", appointments, "dot", legs, units),
+        transfer_map=_map("The highest risk at each stop", transfers, "diamond", legs, units),
+        appointment_map=_map("The highest risk at each place", appointments, "dot", legs, units),
         buffers=buffers,
         buffer_chart=_buffer_chart(buffers[1:]) if len(buffers) > 2 else "",
     )
