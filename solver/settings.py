@@ -5,6 +5,7 @@ Standard library only, and valid on Python 3.9: the plugin imports it too.
 
 from __future__ import annotations
 
+import os
 from dataclasses import dataclass, field, fields
 from typing import Any
 
@@ -14,6 +15,12 @@ from .parameters import Kind, Parameter, Values
 METHODS = ("search", "door-to-door", "insertion", "improvement", "tabu-s", "tabu-a", "exact")
 KM_PER_MILE = 1.609344
 _DAY_MINUTES = 1440
+
+
+def usable_cores() -> int:
+    """What an empty THREADS stands for."""
+    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return usable or 1
 
 
 def _setting(default: Any, kind: Kind, label: str, help: str, **rest: Any) -> Any:

@@ -11,8 +11,7 @@ import pytest
 from shared_data import ROOT
 
 # What the plugin may import of the solver. It all runs in QGIS's Python too.
-SHARED = "cache errors inputs.clock inputs.wording limits parameters progress settings source"
-SHARED += " specs tables wording"
+SHARED = "cache errors inputs.clock limits parameters progress settings source specs tables wording"
 
 # Lowest first. A part of the solver imports only itself and parts in the layers below. The longest
 # name that fits a module is its part.

@@ -10,7 +10,7 @@ from typing import Any
 
 from ...solver.settings import SETTINGS
 from ...solver.specs.schedule import REPLANNING
-from ...solver.wording import titled
+from ...solver.wording.journeys import titled
 from .day import Day
 
 

@@ -10,7 +10,7 @@ from qgis.PyQt.QtCore import pyqtSignal, pyqtSlot
 from qgis.PyQt.QtWidgets import QLabel, QLineEdit, QProgressBar, QPushButton, QWidget
 
 from ...solver.errors import InputError
-from ...solver.inputs.clock import clock_text, parse_clock
+from ...solver.inputs.clock import brief_clock, clock_text, parse_clock
 from .day import Day
 from .edits import PendingEdits, replan_parameters
 from .look import across, plain_label, plain_tip
@@ -51,7 +51,7 @@ class ReplanBar(QWidget):
     def show_day(self, day: Day | None, edits: PendingEdits) -> None:
         if day is not self._day:
             now = seconds(day.summary["now"]) if day and day.is_replan else 0
-            self._now.setText(clock_text(now).removesuffix(":00") if now else "")
+            self._now.setText(brief_clock(now) if now else "")
         self._day, self._edits = day, edits
         self.show_edits()
 

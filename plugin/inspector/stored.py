@@ -10,8 +10,8 @@ from qgis.core import QgsFeatureRequest, QgsVectorLayer
 
 from ...solver.errors import InputError
 from ...solver.settings import KM_PER_MILE
-from ...solver.tables import FORMAT, Table
-from ..results import GEOPACKAGE, Run, open_table
+from ...solver.tables import FORMAT, GEOPACKAGE, SUMMARY, Table
+from ..results import Run, open_table
 
 Row = dict[str, Any]  # by column, with "fid" for the feature's id; an empty cell is "" or None
 
@@ -21,7 +21,7 @@ def read_summary(run: Run) -> dict[str, Any]:
         summary = run.summary()
         is_newer = summary["format"] > FORMAT
     except (OSError, ValueError, KeyError, TypeError):
-        raise _gone(run, "summary.json") from None
+        raise _gone(run, SUMMARY) from None
     if is_newer:
         raise InputError(f"{run.folder} was made by a later RideRelay. Upgrade the plugin.")
     return summary

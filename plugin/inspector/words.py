@@ -6,8 +6,14 @@ from collections.abc import Iterable
 from html import escape
 
 from ...solver.inputs.clock import clock_text
-from ...solver.inputs.wording import counted
-from ...solver.wording import against_direct, journey_steps, minutes_text, short_clock, titled
+from ...solver.wording.amounts import counted
+from ...solver.wording.journeys import (
+    against_direct,
+    journey_steps,
+    minutes_text,
+    short_clock,
+    titled,
+)
 from .day import Activity, Day, Rider, Span, Van
 from .stored import Row, distance_text
 

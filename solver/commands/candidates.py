@@ -10,7 +10,6 @@ import pandas as pd
 from markupsafe import Markup
 
 from ..errors import InputError
-from ..inputs.wording import counted
 from ..limits import MAX_CANDIDATE_PATHS
 from ..loading import load_problem
 from ..methods.candidates import all_candidates, filters_of
@@ -25,6 +24,7 @@ from ..result import Result
 from ..specs.candidates import CANDIDATES, SENSITIVITY
 from ..studies.paths import PathNumbers, path_rows, sensitivity
 from ..tables import FORMAT
+from ..wording.amounts import counted
 
 
 def run(values: Values, progress: Progress) -> Result:

@@ -6,7 +6,6 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import asdict
 
-from ..inputs.wording import counted, listed
 from ..outputs.frames import frame
 from ..outputs.study_pages import compare_page, outcome_text, served_notes
 from ..outputs.units import Units
@@ -18,6 +17,7 @@ from ..settings import Settings
 from ..specs.compare import COMPARISON, DAILY
 from ..studies.compare import choose_methods, compare
 from ..studies.days import load_days
+from ..wording.amounts import counted, listed
 
 
 def run(values: Values, progress: Progress) -> Result:

@@ -8,7 +8,6 @@ import pandas as pd
 
 from ..inputs.requests import read_requests, service_dates
 from ..inputs.vehicles import Fleet
-from ..inputs.wording import counted
 from ..loading import assemble_problem, with_points
 from ..outputs.frames import frame
 from ..outputs.layers import point_shape
@@ -22,6 +21,7 @@ from ..specs.demand import LEFT_OUT
 from ..studies.demand.flows import busy_places, desire_lines, district_radius_m
 from ..studies.demand.report import demand_report, headline
 from ..studies.demand.statistics import half_hours, statistics_table, trip_table
+from ..wording.amounts import counted
 
 _VAN_SHARES = ("loaded_km_share", "loaded_time_share", "shared_time_share")
 

@@ -13,13 +13,13 @@ from ..errors import InputError
 from ..geo.sphere import Sphere
 from ..geo.travel import Travel
 from ..inputs.named_points import read_named_points
-from ..inputs.wording import counted, length_text, listed
 from ..outputs.pages import plain_report
 from ..parameters import Values
 from ..progress import Progress, Stage
 from ..result import Result
 from ..specs._streets import wants_streets
 from ..specs.distances import ALGORITHM, DISTANCES
+from ..wording.amounts import counted, length_text, listed
 
 _SPELLINGS = {"id": ("point_id", "stop_id", "place_id", "code", "name", "place")}
 

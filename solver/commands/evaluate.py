@@ -8,7 +8,6 @@ from dataclasses import replace
 from ..inputs.actuals import with_actuals
 from ..inputs.requests import read_requests
 from ..inputs.vehicles import read_vehicles
-from ..inputs.wording import counted
 from ..loading import assemble_problem, with_points
 from ..outputs.faults import faults_table
 from ..outputs.layers import schedule_tables
@@ -18,6 +17,7 @@ from ..progress import Progress, Stage
 from ..result import Result
 from ..studies.evaluation import broken_rules, fleet_of, not_run, rebuild
 from ..tables import FAULTS
+from ..wording.amounts import counted
 
 
 def run(values: Values, progress: Progress) -> Result:

@@ -13,12 +13,12 @@ from ..inputs.ends import read_ends
 from ..inputs.fields import Fields
 from ..inputs.requests import read_trips
 from ..inputs.spellings import REQUEST_SPELLINGS
-from ..inputs.wording import counted
 from ..outputs.pages import plain_report
 from ..outputs.places import places_table, requests_table
 from ..parameters import Values
 from ..progress import Progress
 from ..result import Result
+from ..wording.amounts import counted
 
 _ADVICE = (
     "In the Places layer, drag each doubtful point to where it belongs, or write yes under "

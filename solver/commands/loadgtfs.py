@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import pandas as pd
 
-from ..inputs.wording import counted
 from ..outputs.bus_layers import lines_layer, stops_layer
 from ..outputs.maps import Layer, draw_map
 from ..outputs.pages import BLUE, INK, plain_report
@@ -13,6 +12,7 @@ from ..parameters import Values
 from ..progress import Progress, Stage
 from ..result import Result
 from ..transit.gtfs import read_gtfs
+from ..wording.amounts import counted
 
 
 def run(values: Values, progress: Progress) -> Result:

@@ -18,7 +18,6 @@ from ..geo.snapping.snap import STOP_SPELLINGS, Snapped, snap_stops
 from ..inputs.fields import Fields
 from ..inputs.named_points import NamedPoints, read_named_points
 from ..inputs.table import read_table
-from ..inputs.wording import counted, listed
 from ..outputs.frames import frame
 from ..outputs.pages import plain_report
 from ..parameters import Values
@@ -29,6 +28,7 @@ from ..transit.sketch.feed import gtfs_zip
 from ..transit.sketch.headways import SERVICE_SPELLINGS
 from ..transit.sketch.service import plan_trips
 from ..transit.sketch.trips import SketchTrip
+from ..wording.amounts import counted, listed
 
 
 def run(values: Values, progress: Progress) -> Result:

@@ -8,7 +8,6 @@ from dataclasses import asdict
 from typing import Any
 
 from ..errors import InputError
-from ..inputs.wording import listed
 from ..outputs.frames import frame
 from ..outputs.stored import StoredResult, read_schedule
 from ..outputs.study_pages import served_notes
@@ -24,6 +23,7 @@ from ..studies.stress.report import headline, stress_report
 from ..studies.stress.risks import Risks, Row, Trial
 from ..transit.gtfs import read_gtfs
 from ..transit.timetable import Timetable
+from ..wording.amounts import listed
 
 _NO_STREETS = (
     "Other transfer buffers were not tried, because the streets that the schedule was made on "

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import asdict
 
-from ..inputs.wording import counted
 from ..loading import load_problem
 from ..outputs.frames import frame
 from ..outputs.study_pages import outcome_text, served_notes, sweep_page
@@ -14,6 +13,7 @@ from ..progress import Progress, Stage
 from ..result import Result
 from ..specs.sweep import SWEEP, VARIABLE
 from ..studies.sweep import count_runs, read_axes, sweep
+from ..wording.amounts import counted
 
 
 def run(values: Values, progress: Progress) -> Result:

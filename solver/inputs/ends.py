@@ -8,6 +8,7 @@ from typing import NamedTuple
 from ..errors import InputError
 from ..parameters import Values
 from ..source import Source
+from ..wording.amounts import rows_text
 from .columns import find_columns
 from .fields import Fields
 from .places import (
@@ -22,7 +23,6 @@ from .places import (
 )
 from .spellings import PLACE_SPELLINGS, REQUEST_SPELLINGS
 from .table import read_table
-from .wording import rows_text
 
 
 class End(NamedTuple):

@@ -7,10 +7,10 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import TypeVar
 
 from ..errors import InputError
+from ..wording.amounts import counted, listed, rows_text
 from .cells import is_blank
 from .columns import Spellings, heading_key
 from .table import InputTable
-from .wording import counted, listed, rows_text
 
 Value = TypeVar("Value")
 

@@ -11,6 +11,7 @@ from .. import limits
 from ..day import Booking, Unserved
 from ..errors import InputError
 from ..parameters import Values
+from ..wording.amounts import counted, listed
 from .cells import is_blank, parse_count, parse_load, parse_yes_no
 from .columns import Spellings, parse_mapping
 from .ends import read_ends
@@ -20,7 +21,6 @@ from .service_day import ServiceDay
 from .spellings import ACTUALS, REQUEST_SPELLINGS
 from .stop_events import as_trips
 from .table import InputTable, read_table
-from .wording import counted, listed
 
 _SKIP = (
     "Mend them, or turn on SKIP_BAD_ROWS (Go on without rows that cannot be read) to list them "

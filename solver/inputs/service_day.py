@@ -8,12 +8,12 @@ from functools import cache
 
 from ..errors import InputError
 from ..parameters import Values
+from ..wording.amounts import counted, listed, rows_text
 from .cells import is_blank
 from .clock import DAY_S, LATEST_S, clock_text, split_date_time
 from .dates import date_readings
 from .fields import Fields
 from .times import read_times
-from .wording import counted, listed, rows_text
 
 Dates = list[datetime.date | None]
 Times = list[float | None]

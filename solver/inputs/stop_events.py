@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Mapping
 
+from ..wording.amounts import counted
 from .cells import is_blank
 from .columns import heading_key
 from .spellings import PLACE_SPELLINGS, REQUEST_SPELLINGS
 from .table import InputTable
-from .wording import counted
 
 _ACTIVITIES = {
     **dict.fromkeys(("0", "p", "pu", "pick", "pickup"), "from"),

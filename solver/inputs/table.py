@@ -12,13 +12,13 @@ import shapely
 
 from ..errors import InputError
 from ..source import Source
+from ..wording.amounts import listed, rows_text
 from .columns import Spellings, count_known, find_columns, heading_key, known_keys
 from .crs import to_degrees
 from .delimited import read_delimited
 from .grid import Grid, check_size
 from .header import data_rows, find_header
 from .layers import read_layers
-from .wording import listed, rows_text
 from .workbooks import WORKBOOK_SUFFIXES, read_sheets
 
 _TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".psv", ".dat", "")

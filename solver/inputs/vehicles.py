@@ -10,6 +10,7 @@ from ..day import Break, Point, Vehicle
 from ..errors import InputError
 from ..parameters import Values
 from ..specs._day import SEATS, WHEELCHAIRS
+from ..wording.amounts import counted
 from .cells import parse_count, parse_number
 from .clock import DAY_S, LATEST_S, brief_clock, parse_clock
 from .columns import parse_mapping
@@ -19,7 +20,6 @@ from .places import column_points, geometry_ends, has_coordinates, prefer_drawn
 from .spellings import VEHICLE_SPELLINGS
 from .table import read_table
 from .times import read_times
-from .wording import counted
 
 _LENGTH = re.compile(r"([\d.,]+) ?(m|mins?|minutes?|h|hrs?|hours?)\.?")
 

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 
 from ..day import Booking, Unserved, Vehicle
 from ..inputs.clock import brief_clock
-from ..inputs.wording import counted
 from ..problem import Problem, Request
 from ..schedule import Schedule
+from ..wording.amounts import counted
 from .free_time import FreeTime, Offer, pickup_span, whole_minutes
 
 Reason = tuple[str, str]  # a code and a sentence

@@ -9,12 +9,12 @@ from typing import Any
 import pandas as pd
 
 from ..geo.sphere import SphereTravel
-from ..inputs.wording import counted
 from ..measures import measure
 from ..problem import Problem
 from ..result import Result
 from ..schedule import Schedule
 from ..tables import FORMAT
+from ..wording.amounts import counted
 from .layers import schedule_tables
 from .report import schedule_report
 from .units import Units
@@ -47,7 +47,9 @@ def described(
         "notes": list(problem.notes),
     }
     report = schedule_report(tables, summary, problem.notes)
-    return Result(tables, summary, _headline(summary), report, problem.notes)
+    # The report has an exact run's proof among its assumptions. A log has only the notes.
+    notes = (*problem.notes, *([summary["proof"]] if "proof" in summary else []))
+    return Result(tables, summary, _headline(summary), report, notes)
 
 
 def _headline(summary: Mapping[str, Any]) -> str:

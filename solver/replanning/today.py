@@ -12,12 +12,12 @@ from ..errors import InputError
 from ..inputs.clock import clock_text
 from ..inputs.requests import RequestTable
 from ..inputs.vehicles import Fleet
-from ..inputs.wording import listed
 from ..loading import assemble_problem, with_points
 from ..outputs.stored import StoredResult, read_schedule
 from ..parameters import Values
 from ..problem import Problem
 from ..progress import Progress, Stage
+from ..wording.amounts import listed
 from .earlier import earlier_bookings, earlier_vehicles, under_way
 from .edits import Edits
 from .keeping import make_replan

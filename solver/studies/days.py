@@ -7,13 +7,13 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..inputs.requests import service_dates
-from ..inputs.wording import listed
 from ..limits import MAX_STUDY_DAYS
 from ..loading import load_problem
 from ..parameters import Values
 from ..problem import Problem
 from ..progress import Progress, Stage
 from ..source import Source
+from ..wording.amounts import listed
 
 _TABLE_SUFFIXES = (".csv", ".xlsx", ".xls", ".ods", ".gpkg", ".geojson", ".shp", ".tsv", ".txt")
 

@@ -11,12 +11,12 @@ from ..errors import InputError
 from ..inputs.clock import parse_clock
 from ..inputs.spellings import ACTUALS
 from ..inputs.vehicles import Fleet, read_vehicles
-from ..inputs.wording import counted, listed
 from ..moves import drive_times, requests_aboard, route_of
 from ..parameters import Values
 from ..problem import Problem
 from ..schedule import Route, Schedule, Visit
 from ..verify import Fault, verify
+from ..wording.amounts import counted, listed
 
 _ROUNDING_S = 1.0
 

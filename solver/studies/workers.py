@@ -15,18 +15,20 @@ from typing import TypeVar
 
 from ..errors import RideRelayError
 from ..progress import Progress, silent
+from ..settings import usable_cores
 
 Outcome = TypeVar("Outcome")
 Job = Callable[[Progress], Outcome]  # it must pickle: a module's function, or a partial of one
 
 _GLANCE_S = 0.2
+_LARGEST_POOL = 61  # Windows allows no more
 
 
 def run_jobs(
     jobs: Sequence[Job[Outcome]], workers: int | None, progress: Progress
 ) -> Iterator[tuple[int, Outcome]]:
     """Each job's number and outcome, as it finishes. `workers` is None for one on each core."""
-    workers = min(workers or _cores(), len(jobs))
+    workers = min(workers or min(usable_cores(), _LARGEST_POOL), len(jobs))
     if workers > 1:
         yield from _in_processes(jobs, workers, progress)
         return
@@ -42,11 +44,6 @@ def run_jobs(
 def run_all(jobs: Sequence[Job[Outcome]], workers: int | None, progress: Progress) -> list[Outcome]:
     finished = dict(run_jobs(jobs, workers, progress))
     return [finished[number] for number in range(len(jobs))]
-
-
-def _cores() -> int:
-    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(usable or 1, 61)  # Windows allows a pool no more
 
 
 def _message(done: int, count: int) -> str:

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from ...day import Booking, Point, Unserved
 from ...errors import InputError
-from ...inputs.wording import counted, listed
 from ...parameters import Values
 from ...progress import Progress
+from ...wording.amounts import counted, listed
 from .finding import Finder
 from .records import Answer, Status
 

@@ -14,9 +14,9 @@ from ...inputs.cells import is_blank, parse_coordinate
 from ...inputs.columns import Spellings
 from ...inputs.crs import to_degrees
 from ...inputs.table import InputTable, read_table
-from ...inputs.wording import counted, rows_text
 from ...progress import Progress
 from ...source import Source
+from ...wording.amounts import counted, rows_text
 from .parsing import parse_address
 from .records import Block, Records, Site
 from .words import words

@@ -6,7 +6,6 @@ import contextlib
 import hashlib
 import json
 import sqlite3
-import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
@@ -18,6 +17,7 @@ import requests
 from ...cache import cache_folder
 from ...errors import RideRelayError
 from ...limits import MB
+from ..waiting import in_background
 
 TRIES = 3
 FIRST_PAUSE_S = 1.0  # doubled after each failure
@@ -67,15 +67,7 @@ class Server:
         self, method: str, request: dict[str, Any], tick: Callable[[], None]
     ) -> str:
         """A socket cannot be interrupted, so it is left to a thread that nobody need wait for."""
-        reply: Future[str] = Future()
-
-        def fetch() -> None:
-            try:
-                reply.set_result(self._fetch(method, request))
-            except Exception as error:
-                reply.set_exception(error)
-
-        threading.Thread(target=fetch, daemon=True).start()
+        reply = in_background(lambda: self._fetch(method, request))
         if not _wait(reply, self.timeout_s, tick):
             raise _PassingFailure(f"did not answer within {self.timeout_s:g} s")
         return reply.result()

@@ -15,7 +15,7 @@ from ...errors import InputError
 from ...inputs.cells import parse_yes_no
 from ...inputs.columns import Spellings
 from ...inputs.fields import Fields
-from ...inputs.wording import length_text, listed
+from ...wording.amounts import length_text, listed
 from ..plane import Plane
 from ..travel import Floats
 from .chaining import chain

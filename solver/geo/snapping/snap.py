@@ -12,8 +12,8 @@ import shapely
 from ...errors import InputError
 from ...inputs.columns import Spellings
 from ...inputs.named_points import NamedPoints
-from ...inputs.wording import length_text, listed
 from ...progress import Progress
+from ...wording.amounts import length_text, listed
 from ..plane import Plane
 from ..travel import Floats
 from .calls import CalledLine, choose_calls

@@ -23,10 +23,10 @@ from ...progress import Progress
 from ...source import Source
 from ..sphere import great_circle_km
 from ..travel import Floats
+from ..waiting import wait_for
 from .rules import CLASS_KPH
 from .size import check_bytes
 from .store import written_whole
-from .waiting import wait_for
 
 PUBLIC_SERVER = "https://overpass-api.de/api"
 PAUSES_S = (10.0, 30.0)  # before each further try

@@ -18,10 +18,10 @@ from ...errors import InputError
 from ...progress import Progress
 from ...source import Source
 from ..sphere import great_circle_km
+from ..waiting import wait_for
 from . import rules
 from .network import Moves
 from .size import check_vertices
-from .waiting import wait_for
 
 _EDGES_BETWEEN_REPORTS = 5000
 _BAD_FILE = (ParseError, networkx.NetworkXError, ProjError, ShapelyError, KeyError, ValueError)

@@ -10,8 +10,8 @@ import shapely
 from ...errors import InputError
 from ...inputs.cells import is_blank
 from ...inputs.table import InputTable
-from ...inputs.wording import counted, listed, rows_text
 from ...parameters import Values
+from ...wording.amounts import counted, listed, rows_text
 from ..plane import Plane
 from ..travel import Floats
 from . import junctions, rules

@@ -11,10 +11,10 @@ import numpy as np
 
 from ...day import Booking, Point, Unserved, Vehicle
 from ...errors import InputError
-from ...inputs.wording import counted, length_text, listed
 from ...parameters import Values
 from ...progress import Progress
 from ...transit.timetable import Timetable
+from ...wording.amounts import counted, length_text, listed
 from .roads import StreetRoads, open_streets
 from .size import check_places
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -10,10 +9,11 @@ import numpy as np
 
 from ...day import Point
 from ...errors import InputError
-from ...inputs.wording import length_text
 from ...parameters import Parameter, Values
 from ...progress import Progress, Stage, silent
+from ...settings import usable_cores
 from ...specs._streets import SLOWNESS, STREET_TOLERANCE, STREETS
+from ...wording.amounts import length_text
 from ..sphere import point_array
 from .kerbs import Kerbs, Snapped
 from .network import Moves, prepare
@@ -86,7 +86,7 @@ def open_streets(places: Sequence[Point], values: Values, progress: Progress) ->
         source.name,
         kerbs,
         _value(values, SLOWNESS),
-        values.get("THREADS") or os.cpu_count() or 1,
+        values.get("THREADS") or usable_cores(),
         Stage(progress, 0.8, 1),
         (*network.notes, *notes),
     )

@@ -20,11 +20,11 @@ from ...inputs.table import read_table
 from ...parameters import Values
 from ...progress import Progress, Stage
 from ...source import Source
+from ..waiting import wait_for
 from .contraction import ARC
 from .lines import join_lines, read_lines
 from .network import SEGMENT, Moves, Network, prepare
 from .size import check_bytes
-from .waiting import wait_for
 
 _OSM_ENDINGS = (".osm", ".osm.gz", ".osm.bz2", ".pbf", ".osm.xml", ".xml")
 _ARRAYS = ("points", "segments", "arcs", "rank")

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from ...inputs.wording import counted
-from ...wording import Row, Step, journey_line, journey_steps
+from ...wording.amounts import counted
+from ...wording.journeys import Row, Step, journey_line, journey_steps
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import fields
 from typing import Any
 
-from ...inputs.wording import counted
 from ...settings import Settings
+from ...wording.amounts import counted
 from ..units import Units
 from .answer import Rates
 

@@ -18,8 +18,8 @@ from ... import limits
 from ...errors import InputError
 from ...inputs.encodings import decode
 from ...inputs.grid import ZIP_ERRORS
-from ...inputs.wording import listed
 from ...progress import Progress
+from ...wording.amounts import listed
 from .rows import as_numbers, as_texts, read_header, read_rows
 
 Where = tuple[str, Collection[str]]  # a column, and the values of the rows to keep

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ...inputs.wording import listed
 from ...progress import Progress, Stage, silent
+from ...wording.amounts import listed
 from ..timetable import CALL, Stop, Timetable
 from .archive import Archive
 from .trips import FeedDay, Run

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ...day import Point
 from ...geo.travel import Floats
-from ...inputs.wording import counted, listed
+from ...wording.amounts import counted, listed
 from ..timetable import Stop
 from .archive import Archive
 

@@ -14,7 +14,7 @@ from ... import limits
 from ...errors import InputError
 from ...geo.travel import Floats
 from ...inputs.clock import DAY_S
-from ...inputs.wording import counted, listed
+from ...wording.amounts import counted, listed
 from ..timetable import CALL, Stop, Trip
 from .archive import Archive
 from .services import Services

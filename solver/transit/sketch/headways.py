@@ -17,8 +17,8 @@ from ...inputs.clock import DAY_S, parse_clock
 from ...inputs.columns import Spellings
 from ...inputs.fields import Fields
 from ...inputs.times import read_times
-from ...inputs.wording import listed
 from ...parameters import Values
+from ...wording.amounts import listed
 from .trips import SketchTrip
 
 SERVICE_SPELLINGS: Spellings = {

@@ -21,7 +21,7 @@ from ...inputs.columns import Spellings
 from ...inputs.fields import Fields
 from ...inputs.named_points import NamedPoints
 from ...inputs.times import read_times
-from ...inputs.wording import length_text
+from ...wording.amounts import length_text
 from .trips import SketchTrip
 
 TIMETABLE_SPELLINGS: Spellings = {

@@ -1,7 +1,6 @@
 """A rider's journey in plain words, from the rows of a schedule's tables.
 
-Standard library only, and valid on Python 3.9: the plugin imports it too. A row is any mapping by
-column name, whose empty cells are false, as None, "" and QGIS's NULL all are.
+A row is any mapping by column name, whose empty cells are false, as None, "" and QGIS's NULL are.
 """
 
 from __future__ import annotations

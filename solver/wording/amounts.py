@@ -1,4 +1,4 @@
-"""Lists and counts within messages."""
+"""Lists, counts and lengths within messages."""
 
 from __future__ import annotations
 

@@ -2,7 +2,7 @@ import pytest
 from relay_day import FORMULA, MARKUP, relay_result
 
 from riderelay.solver.outputs.exports.riders import served_riders
-from riderelay.solver.wording import (
+from riderelay.solver.wording.journeys import (
     against_direct,
     journey_line,
     minutes_text,

@@ -7,13 +7,21 @@ from collections.abc import Callable
 from concurrent.futures import Future, wait
 from typing import TypeVar
 
-from ...progress import Progress
+from ..progress import Progress
 
 Answer = TypeVar("Answer")
 
 
 def wait_for(call: Callable[[], Answer], progress: Progress, message: str) -> Answer:
     """A cancelled call is abandoned, so it must leave nothing behind that matters."""
+    answer = in_background(call)
+    while wait([answer], timeout=0.25).not_done:
+        progress(0.0, message)
+    return answer.result()
+
+
+def in_background(call: Callable[[], Answer]) -> Future[Answer]:
+    """Start the call in a thread that nobody need wait for."""
     answer: Future[Answer] = Future()
 
     def work() -> None:
@@ -24,6 +32,4 @@ def wait_for(call: Callable[[], Answer], progress: Progress, message: str) -> An
 
     # An executor's thread would keep the process alive until the call returned.
     threading.Thread(target=work, daemon=True).start()
-    while wait([answer], timeout=0.25).not_done:
-        progress(0.0, message)
-    return answer.result()
+    return answer
