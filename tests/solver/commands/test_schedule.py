@@ -60,3 +60,8 @@ def test_a_day_with_no_requests_or_no_vans_still_gives_a_result(tmp_path, edit, 
     output = api.schedule(**day_options(tmp_path), **edit)
     output.save(tmp_path / "out")
     assert (output.summary["served"], len(output["unserved"])) == (served, 3 - served)
+
+
+def test_an_exact_run_says_in_its_notes_what_the_proof_covers(tmp_path):
+    output = api.schedule(**{**day_options(tmp_path), "method": "exact"})
+    assert output.summary["proof"] in output.notes
