@@ -5,9 +5,13 @@ Standard library only, and valid on Python 3.9: the plugin imports it too.
 
 from __future__ import annotations
 
+import datetime
 from dataclasses import dataclass
 
 FORMAT = 1
+
+# Without a service date, playback needs some day; a fixed one keeps equal runs equal.
+UNDATED_DAY = datetime.date(2000, 1, 1)
 
 # The files of every result's folder, besides a CSV file for each table.
 GEOPACKAGE, REPORT, SUMMARY = "result.gpkg", "report.html", "summary.json"

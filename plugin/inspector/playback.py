@@ -12,13 +12,13 @@ from qgis.core import (
 from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtCore import QDate, QDateTime, QObject, Qt, QTime, pyqtSignal, pyqtSlot
 
+from ...solver.tables import UNDATED_DAY
 from .day import Day
 from .moving_layers import add_moving_layers
 
 _MODES = QgsTemporalNavigationObject.NavigationMode
 _STATES = QgsTemporalNavigationObject.AnimationState
 _FRAME_S, _FRAMES_A_SECOND = 60, 4
-_UNDATED = "2000-01-01"
 
 
 class Playback(QObject):
@@ -94,7 +94,7 @@ class Playback(QObject):
 
 
 def _midnight(day: Day) -> QDateTime:
-    date = QDate.fromString(day.summary.get("date") or _UNDATED, "yyyy-MM-dd")
+    date = QDate.fromString(day.summary.get("date") or UNDATED_DAY.isoformat(), "yyyy-MM-dd")
     return QDateTime(date, QTime(0, 0), Qt.TimeSpec.UTC)
 
 

@@ -27,9 +27,6 @@ from .frames import frame
 Row = dict[str, Any]
 Paths = Mapping[tuple[int, int], Floats]
 
-# Without a service date, playback needs some day; a fixed one keeps equal runs equal.
-UNDATED_DAY = datetime.date(2000, 1, 1)
-
 
 def schedule_tables(
     problem: Problem,
@@ -59,7 +56,7 @@ def _clocks(**times: float | None) -> Row:
 
 
 def _span(problem: Problem, begins: float, ends: float) -> Row:
-    midnight = datetime.datetime.combine(problem.date or UNDATED_DAY, datetime.time())
+    midnight = datetime.datetime.combine(problem.date or tables.UNDATED_DAY, datetime.time())
     return {
         "begins": midnight + datetime.timedelta(seconds=round(begins)),
         "ends": midnight + datetime.timedelta(seconds=round(ends)),
