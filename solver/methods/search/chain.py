@@ -28,6 +28,11 @@ class Chain:
         self.whole.load(solution.visits)
         self.best = solution
 
+    def widen(self, share: float) -> None:
+        """Set how many of the ruins are wide."""
+        for worker in self.workers:
+            worker.plan.state["wide_share"] = share
+
     def begin_round(self, stray: float = _STRAY) -> None:
         count, whole = len(self.workers), self.whole
         if count > 1:

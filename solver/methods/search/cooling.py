@@ -7,12 +7,13 @@ from .crew import Crew
 from .worker import Solution
 
 # Temperatures, in typical trips. They fall as a power of the time that is left.
-_HOT, _COLD, _POWER = 0.55, 0.002, 2.2
+_HOT, _COLD, _POWER = 0.9, 0.002, 2.5
 _ROUNDS, _LEAST_ROUND = 200, 200  # in a run, and moves in a round
 _FRUITLESS_RUNS = 30  # in a row, after which a small day is taken as solved
-# Parts: at least so many requests each, and one more part for each thread past the larger size.
-_SMALL_PART, _LARGE_PART, _MOST_PARTS = 50, 300, 8
-_LEAST_MOVABLE = 0.65
+_PLENTY = 2  # moves for each pair of requests, at which a run can afford wide ruins throughout
+_MOST_WIDE = 0.9
+_SMALLEST_PART, _MOST_PARTS = 50, 8  # requests, and parts
+_LEAST_MOVABLE = 0.65  # of the requests, for a way of cutting the day to be worth it
 
 
 def cool(crew: Crew, best: Solution) -> Solution:
@@ -28,14 +29,12 @@ def cool(crew: Crew, best: Solution) -> Solution:
 def _chains(crew: Crew, start: Solution) -> list[Chain]:
     """As many parts as leave most requests free to move. Spare threads get chains of their own."""
     requests, threads = len(crew.model.requests), crew.threads
-    wanted = threads * max(1, requests // (_LARGE_PART * threads))
 
     def chain(parts: int) -> Chain:
         return Chain(crew.model, parts, crew.streams, start)
 
-    for parts in range(min(wanted, requests // _SMALL_PART, _MOST_PARTS), 1, -1):
-        is_even = parts % threads == 0 or threads % parts == 0
-        if is_even and (first := chain(parts)).movable_share() >= _LEAST_MOVABLE:
+    for parts in range(min(threads, requests // _SMALLEST_PART, _MOST_PARTS), 1, -1):
+        if threads % parts == 0 and (first := chain(parts)).movable_share() >= _LEAST_MOVABLE:
             return [first, *(chain(parts) for _ in range(threads // parts - 1))]
     return [chain(1) for _ in range(threads)]
 
@@ -47,12 +46,16 @@ def _moves_for_a_run(requests: int) -> float:
 
 def _cool_once(crew: Crew, chains: list[Chain], best: Solution) -> Solution:
     budget, began, cooled = crew.budget, crew.budget.spent, 0.0
-    moves = _moves_for_a_run(len(crew.model.requests))
+    requests = len(crew.model.requests)
+    moves = _moves_for_a_run(requests)
     rounds = min(_ROUNDS, moves / _LEAST_ROUND)
     while cooled < 1 and (spent := budget.spent) < 1:
         # The pace is known only as the run goes on. The runs that are left get equal shares.
         runs = max(1, round((1 - began) / budget.share_of(moves * len(chains))))
         length = (1 - began) / runs
+        plenty = length / budget.share_of(len(chains) * _PLENTY * requests**2)
+        for chain in chains:
+            chain.widen(min(plenty, _MOST_WIDE) if budget.moves_made > _LEAST_ROUND else 0.0)
         crew.report(best, "Improving the schedule")
         crew.anneal(chains, length / rounds, crew.scale * (_COLD + _HOT * (1 - cooled) ** _POWER))
         best = min([best, *(chain.best for chain in chains)], key=lambda solution: solution.cost)

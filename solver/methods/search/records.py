@@ -136,6 +136,7 @@ LEG = _record(
 STATE = _record(
     random=np.uint64,
     change=np.float64,  # in cost, since the move began
+    wide_share=np.float64,  # of the ruins
     move=np.int64,
     saved_routes=np.int32,
     saved_requests=np.int32,

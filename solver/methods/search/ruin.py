@@ -14,9 +14,10 @@ from .tails import trade_tails
 
 Site = tuple[int, float, float]  # a place, and from when to when a van can be there
 
-_MOST_STRINGS = 4
-_MEAN_STRING = 3.0  # in visits; a few strings are much longer
-_TIME_WEIGHT = 0.5  # of a second apart in time, against a second's drive
+# The most strings, and their mean length in visits. A wide ruin trades riders among many vans, but
+# seldom succeeds: it pays only where there are moves to spare.
+_NARROW, _WIDE = (4, 3.0), (10, 1.5)
+_TIME_WEIGHT = 0.3  # of a second apart in time, against a second's drive
 _RETRIED = 2  # unserved requests, in each move
 # Chances:
 _SPLIT_STRING = 0.3
@@ -101,14 +102,16 @@ def _cut_string(plan: Plan, scratch: Scratch, near: np.record, length: int, queu
 
 
 @inner_kernel
-def _take_strings(day: Day, plan: Plan, scratch: Scratch, site: Site, strings: int) -> int:
+def _take_strings(
+    day: Day, plan: Plan, scratch: Scratch, site: Site, strings: int, mean_length: float
+) -> int:
     """Cut a string from each of the vans nearest to the site. Return how many are in the queue."""
     state, queued = plan.state[0], 0
     vans = _rank_vans(day, plan, scratch, site)
     strings = min(strings, vans)
     for k in range(strings):
         bring_forward(scratch.near, k, vans)
-        length = 1 + int(-np.log(1 - uniform(state)) * _MEAN_STRING)
+        length = 1 + int(-np.log(1 - uniform(state)) * mean_length)
         queued = _cut_string(plan, scratch, scratch.near[k], length, queued)
     refresh_stale(day, plan)
     if strings and not state.broken and uniform(state) < _TRADE_AFTER:
@@ -123,11 +126,12 @@ def ruin(day: Day, plan: Plan, scratch: Scratch) -> int:
     number = scratch.movable[below(state, state.movable)]
     if state.unserved and uniform(state) < 0.5:
         number = scratch.unserved[below(state, state.unserved)]
-    site, strings = _pick_site(plan, number), 1 + below(state, _MOST_STRINGS)
+    most_strings, mean_length = _WIDE if uniform(state) < state.wide_share else _NARROW
+    site, strings = _pick_site(plan, number), 1 + below(state, most_strings)
     van, was_served = plan.visits[4 * number + ORIGIN].van, is_served(plan.visits, number)
     if van >= 0 and uniform(state) < _TRADE_FIRST and trade_tails(day, plan, van, site[1]):
         strings = below(state, 3)
-    queued = 0 if state.broken else _take_strings(day, plan, scratch, site, strings)
+    queued = 0 if state.broken else _take_strings(day, plan, scratch, site, strings, mean_length)
     if not was_served:
         queued = _enqueue(plan, scratch, number, queued)
     for _ in range(min(state.unserved, _RETRIED)):

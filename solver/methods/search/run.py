@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-import os
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import cache
@@ -14,6 +13,7 @@ from ...errors import InputError
 from ...problem import Problem
 from ...progress import Progress, Stage, silent
 from ...schedule import Schedule
+from ...settings import usable_cores
 from ..fleet import added_van
 from ..warm_up import one_rider_day
 from .budget import Budget
@@ -51,7 +51,7 @@ def _search(problem: Problem, progress: Progress) -> Schedule:
     budget = Budget(rules.time_limit_s, rules.iterations)
     first = _first_plan(problem, Stage(progress, 0, 0.02))
     first_s, best = budget.elapsed_s, first.solution()
-    threads = rules.threads or _cores()
+    threads = rules.threads or usable_cores()
     with ThreadPoolExecutor(threads) as pool:
         if problem.replan:
             best = _mend(Crew(first.model, budget, pool, threads, progress), first)
@@ -64,11 +64,6 @@ def _search(problem: Problem, progress: Progress) -> Schedule:
     _refuse_to_strand(first)
     facts = {"first_s": first_s, "iterations": budget.moves_made}
     return replace(read_schedule(first), facts=facts)
-
-
-def _cores() -> int:
-    usable = getattr(os, "sched_getaffinity", None)
-    return len(usable(0)) if usable else os.cpu_count() or 1
 
 
 def _first_plan(problem: Problem, progress: Progress) -> Worker:
