@@ -33,7 +33,7 @@ def tour(dock: Any) -> None:
     day = {**load_sample(project), "ITERATIONS": "1500", "THREADS": "1"}
     QTest.qWait(200)
     project.setCrs(QgsCoordinateReferenceSystem(SAMPLE_CRS))
-    _run("schedule", {**day, "BASELINE": "true"})
+    _run("schedule", day)
     for part in (*window.findChildren(QDockWidget), *window.findChildren(QToolBar)):
         if part.parent() is window:
             part.setVisible(part.objectName() in _PANELS)

@@ -44,7 +44,7 @@ def _export_sample(folder: Path) -> Path:
         "gtfs": day["gtfs"],
     }
     inputs = [f"--{flag}={SAMPLE / name}" for flag, name in files.items()]
-    settings = [f"--date={day['date']}", "--baseline", "--iterations=50000", "--threads=1"]
+    settings = [f"--date={day['date']}", "--iterations=50000", "--threads=1"]
     for words in (
         ["schedule", *inputs, *settings, f"--out={folder / 'schedule'}"],
         ["export", f"--schedule={folder / 'schedule'}", f"--out={folder / 'export'}"],

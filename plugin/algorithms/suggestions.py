@@ -15,13 +15,11 @@ from .base import is_desktop_thread
 _THE_DAY = ("REQUESTS", "VEHICLES", "GTFS", "DATE", "ADDRESSES", "STREETS")
 
 
-def suggestion(algorithm: str, parameter: Parameter) -> str | bool | None:
+def suggestion(algorithm: str, parameter: Parameter) -> str | None:
     if not is_desktop_thread():
         return None
     if (algorithm, parameter.name) == ("compare", "DATE"):  # there, empty means every date
         return None
-    if parameter.name == "BASELINE":  # a planner should always see both sides
-        return True
     project = QgsProject.instance()
     if parameter.name == "CHECKED":  # so that a point which the planner has moved stays moved
         places = (result.layers.get("places") for result in find_results(project, "geocode"))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import html
 import io
+import itertools
 import os
 import platform
 import re
@@ -28,7 +29,14 @@ from .environment import home
 from .tools import ToolError, run, stop_if_cancelled
 
 _PROGRAM = "uv.exe" if sys.platform == "win32" else "uv"
-_PUBLIC_INDEX = "https://pypi.org/simple"
+# A Python without pip often carries a wheel of it, for making environments.
+_BUNDLED_PIP = """
+import glob, os, runpy, sys
+for folder in (os.path.dirname(os.__file__) + "/ensurepip/_bundled", "/usr/share/python-wheels"):
+    sys.path[:0] = glob.glob(glob.escape(folder) + "/pip-*.whl")
+runpy.run_module("pip", run_name="__main__")
+"""
+_WAYS_TO_PIP = (["-m", "pip"], ["-c", _BUNDLED_PIP])
 
 
 def get_uv(feedback: QgsFeedback, wheels: Path | None) -> Path:
@@ -36,11 +44,18 @@ def get_uv(feedback: QgsFeedback, wheels: Path | None) -> Path:
     if _works(program, feedback):
         return program
     if wheels is None:
-        _unpack(_by_pip(feedback) or _from_index(feedback), program)
-    elif wheel := next(_wheels_in(wheels), None):
-        _unpack(wheel.read_bytes(), program)
+        wheel = _by_pip(feedback) or _from_index(feedback)
+    else:
+        wheel = next((path.read_bytes() for path in _wheels_in(wheels)), None)
+    if wheel:
+        _unpack(wheel, program)
     elif on_path := shutil.which("uv"):
         return Path(on_path)
+    elif wheels is None:
+        raise InputError(
+            "RideRelay needs pip, Python's installer, and this computer has none. On Linux, add "
+            "the package python3-pip in your software centre, and run Set up again."
+        )
     else:
         raise InputError(
             f"{wheels} has no wheel of uv for this computer. Fill it on a computer of the same "
@@ -79,20 +94,24 @@ def _by_pip(feedback: QgsFeedback) -> bytes | None:
     """pip comes first, since it knows an office's own mirror."""
     wanted = ["--only-binary=:all:", "--no-cache-dir", "--retries=2", f"uv=={_tested_version()}"]
     with tempfile.TemporaryDirectory() as folder:
-        for python in pythons.candidates():
+        for python, pip in itertools.product(list(pythons.candidates()), _WAYS_TO_PIP):
             try:
-                run([python, "-I", "-m", "pip", "download", "--dest", folder, *wanted], feedback)
+                run([python, "-I", *pip, "download", "--dest", folder, *wanted], feedback)
             except ToolError as error:
                 if "ERROR:" in str(error):  # pip itself ran, and any other would fare the same
+                    if not os.environ.get("UV_DEFAULT_INDEX") and not shutil.which("uv"):
+                        raise ToolError(f"Failed to download uv: {error}") from error
                     break
             if wheel := next(_wheels_in(Path(folder)), None):
                 return wheel.read_bytes()
     return None
 
 
-def _from_index(feedback: QgsFeedback) -> bytes:
-    """QGIS can download even where its Python has no pip, or no ssl."""
-    page = (os.environ.get("UV_DEFAULT_INDEX") or _PUBLIC_INDEX).rstrip("/") + "/uv/"
+def _from_index(feedback: QgsFeedback) -> bytes | None:
+    """Given an index, QGIS can download even where its Python has no pip, or no ssl."""
+    if not (index := os.environ.get("UV_DEFAULT_INDEX")):
+        return None
+    page = index.rstrip("/") + "/uv/"
     links = re.findall(r'href="([^"]+)"', _download(page, feedback).decode("utf-8", "replace"))
     for link in links:
         address, checksum = urldefrag(urljoin(page, html.unescape(link)))

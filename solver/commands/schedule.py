@@ -18,7 +18,7 @@ from ..solve import solve
 from ..tables import CHANGES
 
 # A day without buses is much the easier to solve, so the smaller share of the time is fair to it.
-_BASELINE_SHARE = 0.25
+_BASELINE_SHARE = 0.15
 
 
 def run(values: Values, progress: Progress) -> Result:
@@ -26,7 +26,7 @@ def run(values: Values, progress: Progress) -> Result:
     requests, fleet = read_requests_and_vehicles(values)
     today = load_today(requests, fleet, values, Stage(progress, 0.0, 0.1))
     problem, solving = today.problem, Stage(progress, 0.1, 0.95)
-    if values["BASELINE"] and problem.replan is None and problem.may_use_buses:
+    if not values["SKIP_BASELINE"] and problem.replan is None and problem.may_use_buses:
         schedule, baseline = _with_baseline(problem, solving)
     else:
         schedule, baseline = solve(problem, solving), None

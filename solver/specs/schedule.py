@@ -6,12 +6,13 @@ from ..parameters import Algorithm, Kind, Parameter
 from ..tables import CHANGES, SCHEDULE_TABLES
 from ._scheduling import DAY_PARAMETERS
 
-BASELINE = Parameter(
-    "BASELINE",
-    "Compare with vans only",
-    "Also schedule the day without buses, so that the report can show what the buses save and "
-    "what they cost riders. This takes a quarter of the time to search.",
+SKIP_BASELINE = Parameter(
+    "SKIP_BASELINE",
+    "Skip the comparison with vans only",
+    "The day is also scheduled without buses, in 15% of the time to search, so that the report "
+    "can show what the buses save and what they cost riders. This leaves that out.",
     Kind.FLAG,
+    advanced=True,
 )
 REPLANNING = (
     Parameter(
@@ -66,6 +67,6 @@ ALGORITHM = Algorithm(
     "Schedule",
     "Schedules a day's requests on the vans, and puts a rider on a bus for part of the way where "
     "that is worth it. Every request is served, or listed with the reason why not.",
-    (*DAY_PARAMETERS, BASELINE, *REPLANNING),
+    (*DAY_PARAMETERS, SKIP_BASELINE, *REPLANNING),
     (*SCHEDULE_TABLES, CHANGES),
 )

@@ -2,13 +2,16 @@
 
 import pytest
 from qgis.core import QgsProject
+from qgis.PyQt.QtCore import QThreadPool
 from qgis_runs import SAMPLE_DAY, run
 
 from riderelay.plugin.main import RideRelayPlugin
 
 
 @pytest.fixture(scope="session")
-def provider(qgis_app, qgis_processing):
+def provider(qgis_app, qgis_processing, qgis_canvas):
+    # Nobody looks at this map, and a thread that still draws it when QGIS exits can crash the run.
+    qgis_canvas.setRenderFlag(False)
     plugin = RideRelayPlugin(None)
     plugin.initProcessing()
     yield qgis_app.processingRegistry().providerById("riderelay")
@@ -18,6 +21,7 @@ def provider(qgis_app, qgis_processing):
 @pytest.fixture
 def project(provider):
     yield QgsProject.instance()
+    QThreadPool.globalInstance().waitForDone()  # any drawing, before its layers go
     QgsProject.instance().clear()
 
 

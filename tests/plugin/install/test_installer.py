@@ -51,6 +51,14 @@ def test_installs_from_an_index(release, index, feedback):
     assert not (home() / "downloads").exists()
 
 
+def test_without_pip_the_planner_is_told_what_to_add(release, feedback, monkeypatch):
+    monkeypatch.setattr(pythons, "candidates", list)
+    monkeypatch.setattr(shutil, "which", lambda name: None)
+    monkeypatch.delenv("UV_DEFAULT_INDEX", raising=False)
+    with pytest.raises(InputError, match="python3-pip"):
+        install(feedback)
+
+
 def test_the_solver_and_qgis_see_none_of_each_others_packages(release, feedback, monkeypatch):
     monkeypatch.setenv("PYTHONHOME", "/qgis/python")
     monkeypatch.setenv("VIRTUAL_ENV", sys.prefix)

@@ -37,7 +37,7 @@ def test_a_real_day_and_its_replan_pass_an_independent_audit(tmp_path, name):
 
 def test_the_baseline_is_the_same_day_with_vans_only(tmp_path):
     options = day_options(tmp_path)
-    plain, compared = api.schedule(**options), api.schedule(**options, baseline=True)
+    plain, compared = api.schedule(**options, skip_baseline=True), api.schedule(**options)
     by_van = api.schedule(**options | {"gtfs": ()})
     assert "vans_only" not in plain.summary and plain["requests"]["base_min"].isna().all()
     assert compared["visits"].equals(plain["visits"])

@@ -16,7 +16,7 @@ def stored(tmp_path):
 
 
 def test_a_new_result_has_all_its_columns_and_keys(stored, tmp_path):
-    api.schedule(**day_options(tmp_path), baseline=True).save(tmp_path / "new")
+    api.schedule(**day_options(tmp_path)).save(tmp_path / "new")
     old, new = read_schedule(stored), read_schedule(tmp_path / "new")
     assert old.summary.keys() <= new.summary.keys()
     for name, table in old.tables.items():
