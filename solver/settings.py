@@ -63,7 +63,7 @@ class Settings:
         10.0,
         "Value of an hour of rider time (van km)",
         "How many van kilometres are worth driving to save riders one hour. 0 drives least; "
-        "more gives quicker journeys and fewer buses.",
+        "more gives quicker journeys.",
         maximum=10_000,
         advanced=False,
     )

@@ -127,7 +127,9 @@ def test_the_child_runs_from_a_folder_of_any_name(tmp_path):
 
 
 def test_the_child_stops_when_its_input_closes(tmp_path):
-    with start_child(tmp_path, seconds=600, iterations="") as child:
+    rows = [REQUEST_ROWS[0], *(request_row(f"R{k}", 1, 2, f"{8 + k % 9}:00") for k in range(90))]
+    busy_day = write_csv(tmp_path / "busy.csv", rows)  # a small one would finish by itself
+    with start_child(tmp_path, requests=busy_day, seconds=600, iterations="") as child:
         next(line for line in child.stdout if json.loads(line)["progress"] > 0.09)
         child.stdin.close()
         assert child.wait(60) == 130

@@ -99,6 +99,8 @@ def test_sweep_of_fleet_and_seats_on_two_cores(tmp_path):
 
 
 def test_a_cancelled_sweep_keeps_its_finished_rows(tmp_path):
+    busy_day = [(1 + k % 7, f"{8 + k % 9}:00") for k in range(90)]  # a small one would finish
+    write_requests(tmp_path / "day.csv", busy_day)
     flags = ["--requests=day.csv", *FLEET, "--vary=SECONDS", "--values=0,3000,4000", "--threads=2"]
     launch = [
         sys.executable,

@@ -108,6 +108,12 @@ def test_iterations_repeat_exactly(threads, requests):
     assert run(1) == run(1) != run(2)
 
 
+def test_a_small_day_does_not_wait_for_the_clock():
+    fractions = []
+    search(random_problem(1, 3, seconds=86_400), lambda fraction, _: fractions.append(fraction))
+    assert max(fractions) < 0.5
+
+
 def test_progress_shows_the_best_cost_and_can_cancel():
     messages = []
 
@@ -117,4 +123,4 @@ def test_progress_shows_the_best_cost_and_can_cancel():
             raise CancelledError
 
     with pytest.raises(CancelledError):
-        search(random_problem(1, seconds=3600), cancel_soon)
+        search(random_problem(1, 150, seconds=3600), cancel_soon)
