@@ -13,7 +13,8 @@ _FRUITLESS_RUNS = 30  # in a row, after which a small day is taken as solved
 _PLENTY = 2  # moves for each pair of requests, at which a run can afford wide ruins throughout
 _MOST_WIDE = 0.9
 _SMALLEST_PART, _MOST_PARTS = 50, 8  # requests, and parts
-_LEAST_MOVABLE = 0.65  # of the requests, for a way of cutting the day to be worth it
+# Shares of the requests. Where cuts lock more, journeys are long against the day, and parts harm.
+_LOCKED_BY_A_CUT, _MOST_LOCKED = 0.15, 0.5
 
 
 def cool(crew: Crew, best: Solution) -> Solution:
@@ -34,7 +35,8 @@ def _chains(crew: Crew, start: Solution) -> list[Chain]:
         return Chain(crew.model, parts, crew.streams, start)
 
     for parts in range(min(threads, requests // _SMALLEST_PART, _MOST_PARTS), 1, -1):
-        if threads % parts == 0 and (first := chain(parts)).movable_share() >= _LEAST_MOVABLE:
+        needed = 1 - min(_LOCKED_BY_A_CUT * (parts - 1), _MOST_LOCKED)
+        if threads % parts == 0 and (first := chain(parts)).movable_share() >= needed:
             return [first, *(chain(parts) for _ in range(threads // parts - 1))]
     return [chain(1) for _ in range(threads)]
 
@@ -55,7 +57,7 @@ def _cool_once(crew: Crew, chains: list[Chain], best: Solution) -> Solution:
         length = (1 - began) / runs
         plenty = length / budget.share_of(len(chains) * _PLENTY * requests**2)
         for chain in chains:
-            chain.widen(min(plenty, _MOST_WIDE) if budget.moves_made > _LEAST_ROUND else 0.0)
+            chain.widen(min(plenty, _MOST_WIDE) if budget.knows_pace else 0.0)
         crew.report(best, "Improving the schedule")
         crew.anneal(chains, length / rounds, crew.scale * (_COLD + _HOT * (1 - cooled) ** _POWER))
         best = min([best, *(chain.best for chain in chains)], key=lambda solution: solution.cost)
