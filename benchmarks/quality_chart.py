@@ -9,6 +9,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 _COLOURS = {"RideRelay": "#0b6e4f", "OR-Tools": "#3b6fb6", "VROOM": "#d9822b", "PyVRP": "#8e5aa8"}
+_MOST_UNSERVED = 3  # a day, for a point to be drawn
 
 
 def draw_quality(rows: list[dict[str, Any]], path: Path) -> None:
@@ -21,10 +22,11 @@ def draw_quality(rows: list[dict[str, Any]], path: Path) -> None:
     points = means.groupby(["solver", "budget"]).agg(
         {"km": "sum", "seconds": "mean", "unserved": "sum", "broken": "sum"}
     )
-    points = points[points["km"] > 0]
+    # Serving few is no way to drive less.
+    points = points[points["unserved"] <= _MOST_UNSERVED * table["input"].nunique()]
     figure = Figure(figsize=(7.5, 4.4), layout="constrained")
     axes = figure.subplots()
-    for solver, own in points.groupby("solver"):
+    for solver, own in points.sort_values("seconds").groupby("solver"):
         colour = _COLOURS[str(solver)]
         axes.plot(own["seconds"], own["km"], color=colour, label=solver)
         for point in own.itertuples():
@@ -56,6 +58,8 @@ def draw_quality(rows: list[dict[str, Any]], path: Path) -> None:
         "Lower and further left is better. Hollow: riders left out or kept too long.", fontsize=10
     )
     axes.xaxis.set_major_formatter("{x:g}")
+    axes.set_xticks(sorted(set(table["budget"])))
+    axes.minorticks_off()
     axes.yaxis.set_major_formatter("{x:,.0f}")
     axes.spines[["top", "right"]].set_visible(False)
     axes.margins(0.1)

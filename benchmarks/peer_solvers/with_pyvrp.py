@@ -9,6 +9,9 @@ from pyvrp.stop import MaxRuntime
 
 from .whole_numbers import Sequences, Van, WholeDay
 
+# Its penalty for a unit of overload has a ceiling, which one seat against metres would reach.
+_SEAT = 1000
+
 
 def solve(day: WholeDay, seconds: float, threads: int, seed: int) -> Sequences:
     kinds: dict[Van, list[int]] = defaultdict(list)
@@ -17,10 +20,12 @@ def solve(day: WholeDay, seconds: float, threads: int, seed: int) -> Sequences:
     depots = sorted({van.depot for van in day.vans})
     # Its penalties have a ceiling, so a van must cost less than being late does.
     van_cost = min(day.van_cost, 2 * int(day.metres.max()))
+    # On a planner's day, a prize lets it leave a rider out sooner than give no valid answer at all.
+    optional = {} if day.van_cost else {"prize": 20 * int(day.metres.max()), "required": False}
     fleet = [
         pyvrp.VehicleType(
             len(numbers),
-            list(van.capacity),
+            [_SEAT * room for room in van.capacity],
             depots.index(van.depot),
             depots.index(van.depot),
             van_cost,
@@ -38,7 +43,14 @@ def solve(day: WholeDay, seconds: float, threads: int, seed: int) -> Sequences:
         [day.metres],
         [day.ticks],
         shipments=[
-            pyvrp.Shipment(up.place, down.place, *up[1:], *down[1:], amount=load)
+            pyvrp.Shipment(
+                up.place,
+                down.place,
+                *up[1:],
+                *down[1:],
+                amount=[_SEAT * n for n in load],
+                **optional,
+            )
             for up, down, load, _ in day.rides
         ],
     )
