@@ -46,11 +46,11 @@ class Crew:
         def shift(worker: Worker) -> int:
             made = work(worker, moves)
             # Under a clock nobody waits for the slowest. Without one, every round must repeat.
-            if made == moves and self.budget.seconds is not None and len(workers) <= self.threads:
+            if made == moves and self.budget.seconds is not None:
                 self.stop[0] = True
             return made
 
-        if self.threads == 1 or len(workers) == 1:
+        if self.threads == 1:
             made = sum(map(shift, workers))
         else:
             made = sum(self._pool.map(shift, workers))
