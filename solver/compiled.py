@@ -45,6 +45,7 @@ def _compile(function: Function, **options: Any) -> Function:
     usual, config.CACHE_DIR = config.CACHE_DIR, _folder_for(function.__code__.co_filename)
     try:
         options.update(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
+        options.setdefault("forceinline", False)  # or numba takes it over from the first caller
         dispatcher = numba.njit(**options)(function)
     finally:
         config.CACHE_DIR = usual

@@ -21,10 +21,12 @@ from .routes import is_depot, is_served, refresh, settle
 def _take_stock(day: Day, plan: Plan, scratch: Scratch) -> bool:
     """Time and price everything, and list the requests that may move."""
     state, fits = plan.state[0], True
+    state.any_times = False  # these times may be cut at, or become the schedule's
     for van in range(len(plan.routes)):
         plan.routes[van].cost = 0.0
         if plan.routes[van].count:
             fits &= refresh(day, plan, van)
+    state.any_times = not (len(day.offers) or day.prices.rider_second or day.prices.shift)
     state.movable = state.unserved = 0
     for number in range(len(plan.requests)):
         if not plan.visits[4 * number + DESTINATION].locked:

@@ -83,6 +83,7 @@ ROUTE = _record(
     km=np.float64,
     break_start=np.float64,
     saved_at=np.int64,
+    fingerprint=np.int64,  # of the van, its visits and their bounds
     count=np.int32,  # of steps; below 2 where the van is not to be used
     seats=np.int32,  # free before the first step
     wheelchairs=np.int32,
@@ -119,6 +120,18 @@ SLOT = _record(
     pickup_gap=np.int32,
     dropoff_gap=np.int32,
 )
+# A drop-off at the door, tried in one gap.
+DROPOFF = _record(
+    cost=np.float64,
+    least=np.float64,  # of the costs in this gap and all later ones
+    seconds=np.float64,  # of detour
+    latest=np.float64,
+    s_in=np.float64,
+    km_out=np.float64,
+    s_out=np.float64,
+)
+# The least that a request can cost on a route. The key is the route's fingerprint plus its number.
+MEMO = _record(key=np.int64, least=np.float64)
 # The best way found to serve one end of a journey.
 LEG = _record(
     value=np.float64,  # its cost, with `time` priced in
@@ -143,6 +156,7 @@ STATE = _record(
     listed=np.int32,
     movable=np.int32,
     unserved=np.int32,
+    any_times=np.bool_,  # no cost or other van depends on when a visit starts
     broken=np.bool_,  # a route cannot be timed, so the move must be undone
 )
 RANK = _record(key=np.float64, number=np.int32, position=np.int32)
@@ -194,6 +208,8 @@ class Scratch(NamedTuple):
     listed: np.ndarray  # the vans that an insertion looks at
     queue: Records  # the requests to insert
     near: Records  # vans, by their distance from the place of ruin
+    dropoffs: Records  # by gap, in one van
+    memos: Records  # by the low bits of their keys
     heads: Records  # slots from the origin
     tails: Records  # slots to the destination
     entries: Records  # legs

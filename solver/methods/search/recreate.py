@@ -5,10 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from ...compiled import inner_inline_kernel, inner_kernel
+from .doors import scan_doors
 from .records import DESTINATION, ENTRY, EXIT, NONE, ON_FOOT, ORIGIN, OUT, Day, Plan, Scratch
 from .relay import KEPT, list_legs, pair_legs, price_legs
 from .routes import add_leg, is_served, refresh, refresh_stale, save_request, settle, take_out
-from .slots import list_vans, scan_heads, scan_tails
+from .slots import scan_heads, scan_tails
+from .vans import list_vans
 
 # A thorough insertion overlooks no gap and no offer; an exhaustive one no van either.
 QUICK, THOROUGH, EXHAUSTIVE = range(3)
@@ -26,36 +28,41 @@ def _arrival_hours(plan: Plan, scratch: Scratch, number: int, exits: int) -> tup
 
 
 @inner_kernel
+def _try_buses(
+    day: Day, plan: Plan, scratch: Scratch, number: int, floor: float, ceiling: float, blink: float
+) -> float:
+    """Put the cheapest two legs in `scratch.chosen`. Return their cost, or else the ceiling."""
+    counts = list_legs(day, plan, scratch, number, blink == 0)
+    if min(counts) == 0:
+        return ceiling
+    own_time = day.prices.rider_second * plan.requests[number].least_journey
+    heads = tails = 0
+    if plan.visits[4 * number + ORIGIN].van == OUT:
+        heads = scan_heads(day, plan, scratch, number, ceiling - own_time, blink)
+    if plan.visits[4 * number + DESTINATION].van == OUT:
+        hours = _arrival_hours(plan, scratch, number, counts[1])
+        tails = scan_tails(day, plan, scratch, number, hours, ceiling - own_time)
+    for rank in range(max(heads, tails, 1)):
+        head, tail = scratch.heads[rank], scratch.tails[rank]
+        if rank < heads and head.bound + own_time < ceiling:
+            price_legs(day, number, head, -1, scratch.entries, counts[0])
+        if rank < tails and tail.bound + own_time < ceiling:
+            price_legs(day, number, tail, 1, scratch.exits, counts[1])
+        if rank == 1 or rank == max(heads, tails, 1) - 1:
+            ceiling = pair_legs(day, scratch, number, counts, floor, ceiling)
+    return ceiling
+
+
+@inner_inline_kernel
 def _choose(
     day: Day, plan: Plan, scratch: Scratch, number: int, floor: float, ceiling: float, blink: float
 ) -> tuple[float, bool]:
     """Fill `scratch.chosen`. Return the cost, or else the ceiling, and whether a bus is taken."""
-    has_head = plan.visits[4 * number + ORIGIN].van != OUT
-    has_tail = plan.visits[4 * number + DESTINATION].van != OUT
-    counts = list_legs(day, plan, scratch, number, blink == 0)
-    by_bus = min(counts) > 0
-    heads = tails = 0
-    if not has_head:
-        heads = scan_heads(
-            day, plan, scratch, number, (floor, ceiling, blink), not has_tail, by_bus
-        )
-        ceiling = scratch.chosen[0].value
-    if not by_bus:
-        return ceiling, False
-    own_time = day.prices.rider_second * plan.requests[number].least_journey
-    if not has_tail:
-        hours = _arrival_hours(plan, scratch, number, counts[1])
-        tails = scan_tails(day, plan, scratch, number, hours, ceiling - own_time)
-    best = ceiling
-    for rank in range(max(heads, tails, 1)):
-        head, tail = scratch.heads[rank], scratch.tails[rank]
-        if rank < heads and head.bound + own_time < best:
-            price_legs(day, number, head, -1, scratch.entries, counts[0])
-        if rank < tails and tail.bound + own_time < best:
-            price_legs(day, number, tail, 1, scratch.exits, counts[1])
-        if rank == 1 or rank == max(heads, tails, 1) - 1:
-            best = pair_legs(day, scratch, number, counts, floor, best)
-    return best, best < ceiling
+    origin, end = plan.visits[4 * number + ORIGIN], plan.visits[4 * number + DESTINATION]
+    if origin.van == OUT and end.van == OUT:
+        ceiling = scan_doors(day, plan, scratch, number, floor, ceiling, blink)
+    cost = _try_buses(day, plan, scratch, number, floor, ceiling, blink)
+    return cost, cost < ceiling
 
 
 @inner_inline_kernel
@@ -103,7 +110,7 @@ def insert(
     request = plan.requests[number]
     save_request(plan, number)
     floor, ceiling = -np.inf, allowance + day.prices.rider_second * request.least_journey
-    list_vans(plan, scratch, number, effort == EXHAUSTIVE)
+    list_vans(day, plan, scratch, number, effort == EXHAUSTIVE)
     blink = day.blink if effort == QUICK else 0.0
     for _ in range(_TRIES if effort == QUICK else _THOROUGH_TRIES):
         floor, by_bus = _choose(day, plan, scratch, number, floor, ceiling, blink)

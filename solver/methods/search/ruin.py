@@ -7,9 +7,9 @@ import numpy as np
 from ...compiled import inner_inline_kernel, inner_kernel
 from ...geo.driving import drive
 from .chance import below, bring_forward, uniform
+from .gaps import first_gap_open_at
 from .records import DESTINATION, ENTRY, EXIT, NONE, ORIGIN, Day, Plan, Scratch
 from .routes import is_served, refresh_stale, save_request, settle, take_out
-from .slots import first_gap_open_at
 from .tails import trade_tails
 
 Site = tuple[int, float, float]  # a place, and from when to when a van can be there

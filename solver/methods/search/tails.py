@@ -7,9 +7,9 @@ import numpy as np
 from ...compiled import inner_inline_kernel, inner_kernel
 from ...geo.driving import drive
 from .chance import uniform
+from .gaps import first_gap_open_at
 from .records import NONE, Day, Plan
 from .routes import is_depot, refresh, save_route
-from .slots import first_gap_open_at
 
 # How many gaps either side of the place of ruin are looked at.
 _REACH = 3

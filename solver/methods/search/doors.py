@@ -1,0 +1,174 @@
+"""The cheapest pair of gaps for a door-to-door ride, each pair tested in constant time.
+
+The test is exact for windows and capacity. It may pass what two ride limits together, or a break,
+forbid: `refresh` has the last word on the pair chosen. It takes it that a visit never shortens a
+van's way, so each end of the ride must first fit in its gap alone.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...compiled import inner_inline_kernel, inner_kernel
+from ...geo.driving import drive
+from ...transit.options import Records
+from ..timing import TOLERANCE_S, spare_s
+from .chance import uniform
+from .gaps import Detour, detour, first_gap_open_at, has_room, opens_after
+from .records import DESTINATION, NONE, ORIGIN, Day, Plan, Scratch
+from .vans import opening_cost
+
+
+class _Ride(NamedTuple):
+    origin: np.record
+    end: np.record
+    leave: tuple[float, float]  # when the pickup may start
+    reach: tuple[float, float]
+    km: float  # direct
+    seconds: float
+    floor: float  # ways that cost no more than this have been tried
+    blink: float  # the chance of overlooking a way
+
+
+@inner_inline_kernel
+def _price_dropoffs(
+    day: Day, plan: Plan, dropoffs: Records, ride: _Ride, van: int, first: int
+) -> int:
+    """Try the drop-off alone in each gap from `first` on. Return the gap after the last to fit."""
+    steps, end = plan.steps[van], first
+    for j in range(first, plan.routes[van].count - 1):
+        if opens_after(steps[j], ride.reach[1]):
+            break
+        dropoff = dropoffs[j]
+        dropoff.cost = np.inf
+        if steps[j + 1].latest >= ride.reach[0]:
+            down = detour(day.travel, steps, j, ride.end, ride.reach)
+            dropoff.cost, dropoff.seconds, dropoff.latest = down.cost, down.seconds, down.latest
+            dropoff.s_in, dropoff.km_out, dropoff.s_out = down.s_in, down.km_out, down.s_out
+            end = j + 1 if down.cost < np.inf else end
+    dropoffs[end].least = np.inf
+    for j in range(end - 1, first - 1, -1):
+        dropoffs[j].least = min(dropoffs[j].cost, dropoffs[j + 1].least)
+    return end
+
+
+@inner_inline_kernel
+def _follow_pickup(dropoffs: Records, ride: _Ride, steps: Records, gap: int, up: Detour) -> None:
+    """Price the drop-off in the pickup's own gap again, as the van's very next visit."""
+    dropoff, step = dropoffs[gap], steps[gap]
+    if dropoff.cost < np.inf:
+        dropoff.s_in = ride.seconds
+        dropoff.seconds = ride.seconds + ride.end.service + dropoff.s_out - up.s_out
+        cost = ride.km + dropoff.km_out - up.km_out + step.price * dropoff.seconds
+        dropoff.cost = cost if up.seconds + dropoff.seconds <= step.slack + TOLERANCE_S else np.inf
+        dropoff.least = min(dropoff.cost, dropoffs[gap + 1].least)
+
+
+@inner_inline_kernel
+def _both_detours_fit(steps: Records, count: int, first: int, last: int, detours: float) -> bool:
+    """Whether the rides that cross both gaps, and the van's own hours, can bear the two."""
+    slack, k = spare_s(steps, 0, count - 1) if steps[0].partner == count - 1 else np.inf, last
+    while not steps[k].empty and k + 1 < count:
+        k += 1
+        if 0 <= steps[k].partner <= first:
+            slack = min(slack, spare_s(steps, steps[k].partner, k))
+    return detours <= slack + TOLERANCE_S
+
+
+@inner_inline_kernel
+def _ride_on(
+    day: Day,
+    plan: Plan,
+    scratch: Scratch,
+    ride: _Ride,
+    pickup: tuple[int, int, Detour],
+    base: float,
+) -> float:
+    """Carry the rider on from a pickup (van, gap, detour), trying each drop-off on the way.
+
+    `base` is the least that the ride costs without its drop-off. Return a bound on all of them.
+    """
+    (van, gap, up), origin, best = pickup, ride.origin, scratch.chosen[0]
+    steps, count, least = plan.steps[van], plan.routes[van].count, np.inf
+    # When the van can drive on, the time since the pickup with no waiting, and the latest pickup.
+    ready, lead, door_time = up.earliest + origin.service, origin.service, ride.leave[1]
+    for j in range(gap, count):
+        dropoff = scratch.dropoffs[j]
+        if base + dropoff.least >= best.value:
+            return min(least, base + dropoff.least)
+        if j > gap:
+            step, seconds = steps[j], up.s_out if j == gap + 1 else steps[j - 1].drive
+            start = max(step.earliest, ready + seconds)
+            door_time = min(door_time, step.latest - seconds - lead)
+            ready, lead = start + step.service, lead + seconds + step.service
+            too_long = max(lead, ready - door_time) - origin.span
+            if max(start - step.latest, too_long) > TOLERANCE_S or not has_room(step, origin):
+                break
+        arrival = max(ride.reach[0], ready + dropoff.s_in)
+        journey = max(lead + dropoff.s_in, arrival - door_time)
+        delay = journey - origin.service - ride.seconds
+        cost = base + dropoff.cost + day.prices.rider_second * delay
+        if max(arrival - dropoff.latest, journey - origin.span) > TOLERANCE_S:
+            continue
+        if ride.floor < cost < best.value:
+            if not _both_detours_fit(steps, count, gap, j, up.seconds + dropoff.seconds):
+                continue
+            if uniform(plan.state[0]) >= ride.blink:
+                best.value, best.van, best.pickup_gap, best.dropoff_gap = cost, van, gap, j
+        least = min(least, cost)
+    return least
+
+
+@inner_inline_kernel
+def _scan_van(day: Day, plan: Plan, scratch: Scratch, ride: _Ride, van: int) -> float:
+    """Better `scratch.chosen[0]` if this van can. Return a cost that none of its ways is below."""
+    steps, count, dropoffs = plan.steps[van], plan.routes[van].count, scratch.dropoffs
+    base = opening_cost(day, plan, ride.origin, van) + day.prices.rider_second * ride.seconds
+    first = first_gap_open_at(steps, count, ride.leave[0] + ride.origin.service)
+    best, least, end = scratch.chosen[0], np.inf, NONE
+    # The end with the narrower window has fewer gaps, and so rules a van out sooner.
+    if ride.reach[1] - ride.reach[0] < ride.leave[1] - ride.leave[0]:
+        end = _price_dropoffs(day, plan, dropoffs, ride, van, first)
+        if base + dropoffs[first].least >= best.value:
+            return base + dropoffs[first].least
+    for i in range(first, count - 1):
+        if i == end or opens_after(steps[i], ride.leave[1]):
+            break
+        up = detour(day.travel, steps, i, ride.origin, ride.leave)
+        bound = base + up.cost
+        if bound < best.value:
+            if end == NONE:
+                end = _price_dropoffs(day, plan, dropoffs, ride, van, i)
+            if i == end:
+                break
+            _follow_pickup(dropoffs, ride, steps, i, up)
+            bound = _ride_on(day, plan, scratch, ride, (van, i, up), bound)
+        least = min(least, bound)
+    return least
+
+
+@inner_kernel
+def scan_doors(
+    day: Day, plan: Plan, scratch: Scratch, number: int, floor: float, ceiling: float, blink: float
+) -> float:
+    """Put the cheapest ride between floor and ceiling in `scratch.chosen[0]`. Return its cost.
+
+    Most moves are undone, so the same routes come up again and again. With any `blink`, a route is
+    passed over where `scratch.memos` recalls that it is too dear for this request.
+    """
+    origin, end = plan.visits[4 * number + ORIGIN], plan.visits[4 * number + DESTINATION]
+    km, seconds = drive(day.travel, origin.place, end.place)
+    closes = min(origin.late, end.late - origin.service - plan.requests[number].least_journey)
+    leave = max(origin.early, end.early - origin.span), closes
+    reach = end.early, min(end.late, closes + origin.span)
+    ride, best = _Ride(origin, end, leave, reach, km, seconds, floor, blink), scratch.chosen[0]
+    best.value, best.van = ceiling, NONE
+    for k in range(plan.state[0].listed):
+        van = scratch.listed[k]
+        key = plan.routes[van].fingerprint + number
+        memo = scratch.memos[key & (len(scratch.memos) - 1)]
+        if not (blink and memo.key == key and memo.least >= best.value):
+            memo.key, memo.least = key, _scan_van(day, plan, scratch, ride, van)
+    return best.value
