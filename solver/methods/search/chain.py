@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from .model import Model
-from .parts import choose_cuts, cut, merge
+from .parts import choose_cuts, cut, merge, times_at
 from .worker import Solution, Worker
 
 # How far the cuts may stray from even, as a share of a part: no request stays locked for long.
@@ -36,10 +36,8 @@ class Chain:
     def begin_round(self, stray: float = _STRAY) -> None:
         count, whole = len(self.workers), self.whole
         if count > 1:
-            visits = whole.plan.visits[: whole.model.depot_visit(0)]
-            starts = np.sort(visits["start"][visits["van"] >= 0])
             shares = (np.arange(1, count) + whole.random.uniform(-stray, stray)) / count
-            times = starts[(shares * len(starts)).astype(int)] if len(starts) else shares
+            times = times_at(whole.plan, shares)
             self._cuts = np.zeros((len(whole.plan.routes), count + 1), np.int64)
             choose_cuts(whole.plan, times, self._cuts)
             self._hours, self._cut = [-np.inf, *times.tolist(), np.inf], [False] * count

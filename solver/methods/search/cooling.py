@@ -1,13 +1,15 @@
-"""Annealing from hot to cold: once on a large day, and again and again on a small one."""
+"""Annealing from hot to cold: once on a large day, and again and again on a smaller one."""
 
 from __future__ import annotations
 
 from .chain import Chain
 from .crew import Crew
+from .reheating import reheat
 from .worker import Solution
 
 # Temperatures, in typical trips. They fall as a power of the time that is left.
-_HOT, _COLD, _POWER = 0.9, 0.002, 2.5
+_HOT, _COLD, _POWER = 0.7, 0.002, 2.2
+_FOR_RUNS = 0.6  # of the budget: no later run is begun that would end past it
 _ROUNDS, _LEAST_ROUND = 200, 200  # in a run, and moves in a round
 _FRUITLESS_RUNS = 30  # in a row, after which a small day is taken as solved
 _PLENTY = 2  # moves for each pair of requests, at which a run can afford wide ruins throughout
@@ -18,12 +20,15 @@ _LOCKED_BY_A_CUT, _MOST_LOCKED = 0.15, 0.5
 
 
 def cool(crew: Crew, best: Solution) -> Solution:
-    chains, fruitless = _chains(crew, best), 0
-    while crew.budget.spent < 1 and fruitless < _FRUITLESS_RUNS:
-        before, best = best, _cool_once(crew, chains, best)
+    budget, chains, fruitless = crew.budget, _chains(crew, best), 0
+    while fruitless < _FRUITLESS_RUNS:
+        began, before = budget.spent, best
+        best = _cool_once(crew, chains, best)
         for chain in chains:
             chain.restart(best)
         fruitless = 0 if best.cost < before.cost - 1e-4 else fruitless + 1
+        if 2 * budget.spent - began > _FOR_RUNS:  # another such run would end too late
+            return reheat(crew, best) if budget.spent < 1 else best
     return best
 
 
@@ -43,7 +48,7 @@ def _chains(crew: Crew, start: Solution) -> list[Chain]:
 
 def _moves_for_a_run(requests: int) -> float:
     """Past this, starting again gains more than cooling more slowly does."""
-    return 2000 + requests**4 / 100
+    return 2000 + requests**4 / 400
 
 
 def _cool_once(crew: Crew, chains: list[Chain], best: Solution) -> Solution:
@@ -52,9 +57,8 @@ def _cool_once(crew: Crew, chains: list[Chain], best: Solution) -> Solution:
     moves = _moves_for_a_run(requests)
     rounds = min(_ROUNDS, moves / _LEAST_ROUND)
     while cooled < 1 and (spent := budget.spent) < 1:
-        # The pace is known only as the run goes on. The runs that are left get equal shares.
-        runs = max(1, round((1 - began) / budget.share_of(moves * len(chains))))
-        length = (1 - began) / runs
+        # The pace is known only as the run goes on.
+        length = min(budget.share_of(moves * len(chains)), 1 - began)
         plenty = length / budget.share_of(len(chains) * _PLENTY * requests**2)
         for chain in chains:
             chain.widen(min(plenty, _MOST_WIDE) if budget.knows_pace else 0.0)

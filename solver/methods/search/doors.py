@@ -16,9 +16,9 @@ from ...geo.driving import drive
 from ...transit.options import Records
 from ..timing import TOLERANCE_S, spare_s
 from .chance import uniform
-from .gaps import Detour, detour, first_gap_open_at, has_room, opens_after
+from .gaps import Detour, Wanted, detour, first_gap_open_at, has_room, opens_after
 from .records import DESTINATION, NONE, ORIGIN, Day, Plan, Scratch
-from .vans import opening_cost
+from .vans import AT_BOTH, list_vans, opening_cost
 
 
 class _Ride(NamedTuple):
@@ -28,8 +28,8 @@ class _Ride(NamedTuple):
     reach: tuple[float, float]
     km: float  # direct
     seconds: float
-    floor: float  # ways that cost no more than this have been tried
-    blink: float  # the chance of overlooking a way
+    floor: float
+    blink: float
 
 
 @inner_inline_kernel
@@ -85,19 +85,19 @@ def _ride_on(
     ride: _Ride,
     pickup: tuple[int, int, Detour],
     base: float,
-) -> float:
+) -> None:
     """Carry the rider on from a pickup (van, gap, detour), trying each drop-off on the way.
 
-    `base` is the least that the ride costs without its drop-off. Return a bound on all of them.
+    `base` is the least that the ride costs without its drop-off.
     """
     (van, gap, up), origin, best = pickup, ride.origin, scratch.chosen[0]
-    steps, count, least = plan.steps[van], plan.routes[van].count, np.inf
+    steps, count = plan.steps[van], plan.routes[van].count
     # When the van can drive on, the time since the pickup with no waiting, and the latest pickup.
     ready, lead, door_time = up.earliest + origin.service, origin.service, ride.leave[1]
     for j in range(gap, count):
         dropoff = scratch.dropoffs[j]
         if base + dropoff.least >= best.value:
-            return min(least, base + dropoff.least)
+            break
         if j > gap:
             step, seconds = steps[j], up.s_out if j == gap + 1 else steps[j - 1].drive
             start = max(step.earliest, ready + seconds)
@@ -110,54 +110,43 @@ def _ride_on(
         journey = max(lead + dropoff.s_in, arrival - door_time)
         delay = journey - origin.service - ride.seconds
         cost = base + dropoff.cost + day.prices.rider_second * delay
-        if max(arrival - dropoff.latest, journey - origin.span) > TOLERANCE_S:
+        on_time = max(arrival - dropoff.latest, journey - origin.span) <= TOLERANCE_S
+        is_better = on_time and ride.floor < cost < best.value
+        if not is_better or uniform(plan.state[0]) < ride.blink:
             continue
-        if ride.floor < cost < best.value:
-            if not _both_detours_fit(steps, count, gap, j, up.seconds + dropoff.seconds):
-                continue
-            if uniform(plan.state[0]) >= ride.blink:
-                best.value, best.van, best.pickup_gap, best.dropoff_gap = cost, van, gap, j
-        least = min(least, cost)
-    return least
+        if _both_detours_fit(steps, count, gap, j, up.seconds + dropoff.seconds):
+            best.value, best.van, best.pickup_gap, best.dropoff_gap = cost, van, gap, j
 
 
 @inner_inline_kernel
-def _scan_van(day: Day, plan: Plan, scratch: Scratch, ride: _Ride, van: int) -> float:
-    """Better `scratch.chosen[0]` if this van can. Return a cost that none of its ways is below."""
+def _scan_van(day: Day, plan: Plan, scratch: Scratch, ride: _Ride, van: int) -> None:
+    """Better `scratch.chosen[0]`, if this van can."""
     steps, count, dropoffs = plan.steps[van], plan.routes[van].count, scratch.dropoffs
     base = opening_cost(day, plan, ride.origin, van) + day.prices.rider_second * ride.seconds
     first = first_gap_open_at(steps, count, ride.leave[0] + ride.origin.service)
-    best, least, end = scratch.chosen[0], np.inf, NONE
+    best, end = scratch.chosen[0], NONE
     # The end with the narrower window has fewer gaps, and so rules a van out sooner.
     if ride.reach[1] - ride.reach[0] < ride.leave[1] - ride.leave[0]:
         end = _price_dropoffs(day, plan, dropoffs, ride, van, first)
         if base + dropoffs[first].least >= best.value:
-            return base + dropoffs[first].least
+            return
     for i in range(first, count - 1):
         if i == end or opens_after(steps[i], ride.leave[1]):
             break
         up = detour(day.travel, steps, i, ride.origin, ride.leave)
-        bound = base + up.cost
-        if bound < best.value:
+        if base + up.cost < best.value:
             if end == NONE:
                 end = _price_dropoffs(day, plan, dropoffs, ride, van, i)
             if i == end:
                 break
             _follow_pickup(dropoffs, ride, steps, i, up)
-            bound = _ride_on(day, plan, scratch, ride, (van, i, up), bound)
-        least = min(least, bound)
-    return least
+            _ride_on(day, plan, scratch, ride, (van, i, up), base + up.cost)
 
 
 @inner_kernel
-def scan_doors(
-    day: Day, plan: Plan, scratch: Scratch, number: int, floor: float, ceiling: float, blink: float
-) -> float:
-    """Put the cheapest ride between floor and ceiling in `scratch.chosen[0]`. Return its cost.
-
-    Most moves are undone, so the same routes come up again and again. With any `blink`, a route is
-    passed over where `scratch.memos` recalls that it is too dear for this request.
-    """
+def scan_doors(day: Day, plan: Plan, scratch: Scratch, wanted: Wanted, ceiling: float) -> float:
+    """Put the cheapest ride between floor and ceiling in `scratch.chosen[0]`. Return its cost."""
+    number, floor, blink, sample = wanted
     origin, end = plan.visits[4 * number + ORIGIN], plan.visits[4 * number + DESTINATION]
     km, seconds = drive(day.travel, origin.place, end.place)
     closes = min(origin.late, end.late - origin.service - plan.requests[number].least_journey)
@@ -165,10 +154,6 @@ def scan_doors(
     reach = end.early, min(end.late, closes + origin.span)
     ride, best = _Ride(origin, end, leave, reach, km, seconds, floor, blink), scratch.chosen[0]
     best.value, best.van = ceiling, NONE
-    for k in range(plan.state[0].listed):
-        van = scratch.listed[k]
-        key = plan.routes[van].fingerprint + number
-        memo = scratch.memos[key & (len(scratch.memos) - 1)]
-        if not (blink and memo.key == key and memo.least >= best.value):
-            memo.key, memo.least = key, _scan_van(day, plan, scratch, ride, van)
+    for k in range(list_vans(day, plan, scratch, number, AT_BOTH, sample)):
+        _scan_van(day, plan, scratch, ride, scratch.listed[k])
     return best.value

@@ -13,6 +13,15 @@ from ...transit.options import Records
 from ..timing import TOLERANCE_S
 
 
+class Wanted(NamedTuple):
+    """What an insertion looks for, and how hard."""
+
+    number: int  # of the request
+    floor: float  # ways that cost no more than this have been tried
+    blink: float  # the chance of overlooking a way
+    sample: int  # how many busy vans to look at, beside those that are near
+
+
 class Detour(NamedTuple):
     cost: float  # infinite where the visit does not fit
     seconds: float

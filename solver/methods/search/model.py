@@ -15,6 +15,7 @@ from ...schedule import Route
 from ...transit.options import END, Filters, Records, bus_arrays, rider_records
 from ..fleet import rest_of
 from . import records
+from .neighbours import find_neighbours
 from .offers import find_offers
 from .records import DESTINATION, ENTRY, EXIT, NONE, ORIGIN, OUT, RIDER, Day, Prices
 
@@ -54,13 +55,15 @@ def build_model(problem: Problem, progress: Progress) -> Model:
     """The model of a day with no vans yet."""
     rules = problem.settings
     given = {"f1": rules.f1, "f2": rules.f2, "f3": rules.f3}
+    riders = rider_records(problem)
     day = Day(
         problem.travel.arrays(),
         bus_arrays(problem),
-        rider_records(problem),
+        riders,
         np.zeros(0, records.VAN),
         np.zeros(0, records.OFFER),
         np.zeros(0, END),
+        find_neighbours(problem, riders),
         Prices(rules.rider_weight / 3600, float(rules.transfer_cost)),
         Filters(**{name: float(value) for name, value in given.items() if value is not None}),
         _BLINK,

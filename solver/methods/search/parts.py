@@ -59,6 +59,14 @@ def load(day: Day, plan: Plan, scratch: Scratch, first_visits: np.ndarray) -> bo
     return fits
 
 
+def times_at(whole: Plan, shares: Floats) -> Floats:
+    """The times by which these shares of the visits have begun. Those for 0 and 1 are infinite."""
+    visits = whole.visits[: 4 * len(whole.requests)]
+    starts = visits["start"][visits["van"] >= 0]
+    times = np.quantile(starts, shares.clip(0, 1), method="lower") if len(starts) else shares
+    return np.where(shares <= 0, -np.inf, np.where(shares >= 1, np.inf, times))
+
+
 @kernel
 def choose_cuts(whole: Plan, times: Floats, cuts: np.ndarray) -> None:
     """Fill cuts[van, part] with the position where each part starts, and last where all ends."""
@@ -68,7 +76,8 @@ def choose_cuts(whole: Plan, times: Floats, cuts: np.ndarray) -> None:
         for k in range(len(times)):
             while passed + 1 < last and whole.steps[van, passed + 1].start <= times[k]:
                 passed += 1
-            cuts[van, k + 1] = min(max(cuts[van, k], passed + below(whole.state[0], 2)), last)
+            beyond = below(whole.state[0], 2) if np.isfinite(times[k]) else int(times[k] > 0)
+            cuts[van, k + 1] = min(max(cuts[van, k], passed + beyond), last)
 
 
 @inner_inline_kernel

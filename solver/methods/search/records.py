@@ -83,7 +83,6 @@ ROUTE = _record(
     km=np.float64,
     break_start=np.float64,
     saved_at=np.int64,
-    fingerprint=np.int64,  # of the van, its visits and their bounds
     count=np.int32,  # of steps; below 2 where the van is not to be used
     seats=np.int32,  # free before the first step
     wheelchairs=np.int32,
@@ -130,8 +129,6 @@ DROPOFF = _record(
     km_out=np.float64,
     s_out=np.float64,
 )
-# The least that a request can cost on a route. The key is the route's fingerprint plus its number.
-MEMO = _record(key=np.int64, least=np.float64)
 # The best way found to serve one end of a journey.
 LEG = _record(
     value=np.float64,  # its cost, with `time` priced in
@@ -153,7 +150,6 @@ STATE = _record(
     move=np.int64,
     saved_routes=np.int32,
     saved_requests=np.int32,
-    listed=np.int32,
     movable=np.int32,
     unserved=np.int32,
     any_times=np.bool_,  # no cost or other van depends on when a visit starts
@@ -180,6 +176,7 @@ class Day(NamedTuple):
     vans: Records
     offers: Records
     ends: Records
+    neighbours: np.ndarray  # [door, rank]: visits
     prices: Prices
     filters: Filters
     blink: float  # the chance that an insertion overlooks a gap
@@ -206,10 +203,10 @@ class Scratch(NamedTuple):
     movable: np.ndarray  # the requests that this plan may move
     unserved: np.ndarray
     listed: np.ndarray  # the vans that an insertion looks at
+    marks: np.ndarray  # of vans; all off between uses
     queue: Records  # the requests to insert
     near: Records  # vans, by their distance from the place of ruin
     dropoffs: Records  # by gap, in one van
-    memos: Records  # by the low bits of their keys
     heads: Records  # slots from the origin
     tails: Records  # slots to the destination
     entries: Records  # legs

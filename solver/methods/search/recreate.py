@@ -6,14 +6,16 @@ import numpy as np
 
 from ...compiled import inner_inline_kernel, inner_kernel
 from .doors import scan_doors
+from .gaps import Wanted
 from .records import DESTINATION, ENTRY, EXIT, NONE, ON_FOOT, ORIGIN, OUT, Day, Plan, Scratch
 from .relay import KEPT, list_legs, pair_legs, price_legs
 from .routes import add_leg, is_served, refresh, refresh_stale, save_request, settle, take_out
 from .slots import scan_heads, scan_tails
-from .vans import list_vans
 
 # A thorough insertion overlooks no gap and no offer; an exhaustive one no van either.
 QUICK, THOROUGH, EXHAUSTIVE = range(3)
+# Of the vans that are not near. While anyone is unserved, a far van may be the only one with room.
+_FEW_VANS, _MANY_VANS = 4, 32
 # How many of the cheapest places are tried, where the exact timing turns them down.
 _TRIES, _THOROUGH_TRIES = 4, 30
 
@@ -28,20 +30,19 @@ def _arrival_hours(plan: Plan, scratch: Scratch, number: int, exits: int) -> tup
 
 
 @inner_kernel
-def _try_buses(
-    day: Day, plan: Plan, scratch: Scratch, number: int, floor: float, ceiling: float, blink: float
-) -> float:
+def _try_buses(day: Day, plan: Plan, scratch: Scratch, wanted: Wanted, ceiling: float) -> float:
     """Put the cheapest two legs in `scratch.chosen`. Return their cost, or else the ceiling."""
+    number, floor, blink, _ = wanted
     counts = list_legs(day, plan, scratch, number, blink == 0)
     if min(counts) == 0:
         return ceiling
     own_time = day.prices.rider_second * plan.requests[number].least_journey
     heads = tails = 0
     if plan.visits[4 * number + ORIGIN].van == OUT:
-        heads = scan_heads(day, plan, scratch, number, ceiling - own_time, blink)
+        heads = scan_heads(day, plan, scratch, wanted, ceiling - own_time)
     if plan.visits[4 * number + DESTINATION].van == OUT:
         hours = _arrival_hours(plan, scratch, number, counts[1])
-        tails = scan_tails(day, plan, scratch, number, hours, ceiling - own_time)
+        tails = scan_tails(day, plan, scratch, wanted, hours, ceiling - own_time)
     for rank in range(max(heads, tails, 1)):
         head, tail = scratch.heads[rank], scratch.tails[rank]
         if rank < heads and head.bound + own_time < ceiling:
@@ -55,13 +56,13 @@ def _try_buses(
 
 @inner_inline_kernel
 def _choose(
-    day: Day, plan: Plan, scratch: Scratch, number: int, floor: float, ceiling: float, blink: float
+    day: Day, plan: Plan, scratch: Scratch, wanted: Wanted, ceiling: float
 ) -> tuple[float, bool]:
     """Fill `scratch.chosen`. Return the cost, or else the ceiling, and whether a bus is taken."""
-    origin, end = plan.visits[4 * number + ORIGIN], plan.visits[4 * number + DESTINATION]
-    if origin.van == OUT and end.van == OUT:
-        ceiling = scan_doors(day, plan, scratch, number, floor, ceiling, blink)
-    cost = _try_buses(day, plan, scratch, number, floor, ceiling, blink)
+    first = 4 * wanted.number
+    if plan.visits[first + ORIGIN].van == OUT and plan.visits[first + DESTINATION].van == OUT:
+        ceiling = scan_doors(day, plan, scratch, wanted, ceiling)
+    cost = _try_buses(day, plan, scratch, wanted, ceiling)
     return cost, cost < ceiling
 
 
@@ -110,10 +111,12 @@ def insert(
     request = plan.requests[number]
     save_request(plan, number)
     floor, ceiling = -np.inf, allowance + day.prices.rider_second * request.least_journey
-    list_vans(day, plan, scratch, number, effort == EXHAUSTIVE)
     blink = day.blink if effort == QUICK else 0.0
+    sample = _FEW_VANS if effort == QUICK and not plan.state[0].unserved else _MANY_VANS
+    sample = len(plan.routes) if effort == EXHAUSTIVE else sample
     for _ in range(_TRIES if effort == QUICK else _THOROUGH_TRIES):
-        floor, by_bus = _choose(day, plan, scratch, number, floor, ceiling, blink)
+        wanted = Wanted(number, floor, blink, sample)
+        floor, by_bus = _choose(day, plan, scratch, wanted, ceiling)
         if floor >= ceiling or _place(day, plan, scratch, number, by_bus) or plan.state[0].broken:
             break
     served = is_served(plan.visits, number)

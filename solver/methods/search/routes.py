@@ -35,11 +35,6 @@ def is_served(visits: Records, request: int) -> bool:
     return visits[4 * request + ORIGIN].van != OUT and visits[4 * request + DESTINATION].van != OUT
 
 
-@inner_inline_kernel
-def _stir(fingerprint: np.uint64, number: int) -> np.uint64:
-    return (fingerprint + np.uint64(number)) * np.uint64(0x9E3779B97F4A7C15)
-
-
 @inner_kernel
 def _lay_out(day: Day, plan: Plan, van: int) -> bool:
     """Fill the steps from their visits. Return whether everyone fits in the van."""
@@ -114,10 +109,8 @@ def refresh(day: Day, plan: Plan, van: int) -> bool:
         if not held:
             break_start = time_route(steps, count, rest)[1]
         cost += price_of_changes(visits, steps, count, van, prices)
-    fingerprint = _stir(np.uint64(0), van)
     for i in range(count):
         step = steps[i]
-        fingerprint = _stir(fingerprint, step.visit + int(1024 * (step.earliest + step.latest)))
         visit = visits[step.visit]
         visit.start, visit.next = step.start, steps[i + 1].visit if i + 1 < count else NONE
         cost += prices.rider_second * int(step.weight / RIDER) * step.start
@@ -126,11 +119,7 @@ def refresh(day: Day, plan: Plan, van: int) -> bool:
             for k in range(i, step.partner):
                 steps[k].slack = min(steps[k].slack, slack)
     plan.state[0].change += cost - route.cost
-    route.cost, route.break_start, route.fingerprint = (
-        cost,
-        break_start,
-        fingerprint >> np.uint64(16),
-    )
+    route.cost, route.break_start = cost, break_start
     return True
 
 

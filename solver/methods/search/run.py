@@ -57,7 +57,8 @@ def _search(problem: Problem, progress: Progress) -> Schedule:
             best = _mend(Crew(first.model, budget, pool, threads, progress), first)
         elif problem.requests and first.model.vehicles:
             crew = Crew(first.model, budget, pool, threads, Stage(progress, 0.02, 1))
-            best = cool(crew, shed_vans(crew, best))
+            best = cool(crew, shed_vans(crew, _without_the_impossible(first)))
+            best.visits["locked"] = first.model.visits["locked"]
     first.load(best.visits)
     first.insert_each(first.unserved())
     first.load()
@@ -104,6 +105,19 @@ def _loaded(model: Model) -> Worker:
         "What the vans had begun by NOW can no longer be finished within the rules. Replan with "
         "the same vans, timetable and settings as the earlier schedule."
     )
+
+
+def _without_the_impossible(first: Worker) -> Solution:
+    """Lock those whom even an idle fleet cannot serve, so that no moves are spent on them."""
+    solution, doubtful = first.solution(), first.unserved()
+    while len(doubtful):
+        first.load(first.model.visits)
+        first.insert_each(doubtful)
+        tried, doubtful = doubtful, np.intersect1d(doubtful, first.unserved())
+        if len(doubtful) == len(tried):
+            break
+    solution.visits["locked"][4 * doubtful + DESTINATION] = True
+    return solution
 
 
 def _mend(crew: Crew, first: Worker) -> Solution:

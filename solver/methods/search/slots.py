@@ -14,9 +14,9 @@ from ...geo.travel import TravelArrays
 from ...transit.options import Records
 from ..timing import TOLERANCE_S
 from .chance import uniform
-from .gaps import detour, first_gap_open_at, has_room, opens_after
+from .gaps import Wanted, detour, first_gap_open_at, has_room, opens_after
 from .records import DESTINATION, ORIGIN, Day, Plan, Scratch
-from .vans import opening_cost
+from .vans import AT_DESTINATION, AT_ORIGIN, list_vans, opening_cost
 
 # A slot ranks this much worse, in km, for each visit that its rider sits through.
 _SHARING_KM = 1.0
@@ -56,15 +56,14 @@ def _keep(slots: Records, count: int, ceiling: float) -> tuple[int, float]:
 
 
 @inner_kernel
-def scan_heads(
-    day: Day, plan: Plan, scratch: Scratch, number: int, ceiling: float, blink: float
-) -> int:
+def scan_heads(day: Day, plan: Plan, scratch: Scratch, wanted: Wanted, ceiling: float) -> int:
     """Keep in `scratch.heads` the best ways of picking a request up at its origin."""
+    number, _, blink, sample = wanted
     origin, end = plan.visits[4 * number + ORIGIN], plan.visits[4 * number + DESTINATION]
     slot, kept = scratch.heads[len(scratch.heads) - 1], 0
     opens = max(origin.early, end.early - origin.span)
     closes = min(origin.late, end.late - origin.service - plan.requests[number].least_journey)
-    for k in range(plan.state[0].listed):
+    for k in range(list_vans(day, plan, scratch, number, AT_ORIGIN, sample)):
         van = scratch.listed[k]
         steps, count = plan.steps[van], plan.routes[van].count
         opening = opening_cost(day, plan, origin, van)
@@ -101,16 +100,18 @@ def scan_heads(
 
 @inner_kernel
 def scan_tails(
-    day: Day, plan: Plan, scratch: Scratch, number: int, hours: tuple[float, float], ceiling: float
+    day: Day,
+    plan: Plan,
+    scratch: Scratch,
+    wanted: Wanted,
+    hours: tuple[float, float],
+    ceiling: float,
 ) -> int:
-    """Keep in `scratch.tails` the best ways of setting a request down at its destination.
-
-    The mirror of `scan_heads`. It takes the vans in the other order, so that the two legs of a
-    journey may wake two idle vans of one kind.
-    """
+    """Keep in `scratch.tails` the best ways of setting a request down at its destination."""
+    number, _, _, sample = wanted
     end, slot = plan.visits[4 * number + DESTINATION], scratch.tails[len(scratch.tails) - 1]
     (opens, closes), kept = hours, 0
-    for k in range(plan.state[0].listed - 1, -1, -1):
+    for k in range(list_vans(day, plan, scratch, number, AT_DESTINATION, sample)):
         van = scratch.listed[k]
         steps, count = plan.steps[van], plan.routes[van].count
         opening = opening_cost(day, plan, end, van)

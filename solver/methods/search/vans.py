@@ -9,8 +9,10 @@ from .chance import below
 from .records import NONE, Day, Plan, Scratch
 from .routes import is_idle
 
-# In a fleet with more busy vans than this, an insertion looks at only so many.
-_ENOUGH_VANS = 128
+# The doors of a request that a van is wanted for, as a range of its two rows of neighbours.
+AT_ORIGIN, AT_DESTINATION, AT_BOTH = (0, 1), (1, 2), (0, 2)
+_SMALL_FLEET = 12  # is always looked at whole
+_SAMPLED_IDLE = 32
 
 
 @inner_inline_kernel
@@ -19,33 +21,46 @@ def opening_cost(day: Day, plan: Plan, visit: np.record, van: int) -> float:
     return cost + (2 * day.prices.reassignment if visit.home != NONE and visit.home != van else 0.0)
 
 
-@inner_kernel
-def list_vans(day: Day, plan: Plan, scratch: Scratch, number: int, every: bool) -> None:
-    """List the vans that may take a request. Those that this move has changed come first.
+@inner_inline_kernel
+def _mark_near_vans(day: Day, plan: Plan, marks: np.ndarray, first: int, end: int) -> None:
+    for door in range(first, end):
+        for visit in day.neighbours[door]:
+            if plan.visits[visit].van >= 0:
+                marks[plan.visits[visit].van] = True
 
-    Of a very large fleet, unless `every` is set, the others are a sample. Of idle vans that are
-    alike, two are enough: one for each leg of a journey.
+
+@inner_kernel
+def list_vans(
+    day: Day, plan: Plan, scratch: Scratch, number: int, doors: tuple[int, int], sample: int
+) -> int:
+    """Fill `scratch.listed` with the vans that may take a leg, and return how many.
+
+    They are those that this move has changed, which come first, those of the doors' neighbours,
+    and a sample of the rest. One idle van stands for its kind: the second leg of a journey gets
+    the last, so that the two legs may wake two.
     """
     state, pin, vans = plan.state[0], plan.requests[number].pin, len(plan.routes)
-    first = 0 if every or vans <= _ENOUGH_VANS else below(state, vans)
-    listed = changed = busy = alike = 0
-    idle_kind = NONE
+    every = vans <= max(sample, _SMALL_FLEET) or pin != NONE
+    if not every:
+        _mark_near_vans(day, plan, scratch.marks, 2 * number + doors[0], 2 * number + doors[1])
+    first, idle_kind = 0 if every else below(state, vans), NONE
+    listed = changed = busy = idle = 0
     for k in range(first, first + vans):
         van = k if k < vans else k - vans
-        route = plan.routes[van]
-        is_changed = route.saved_at == state.move
-        is_wanted = (every or busy < _ENOUGH_VANS or is_changed) if pin == NONE else pin == van
-        if not (is_wanted and 2 <= route.count <= plan.steps.shape[1] - 4):
+        van = vans - 1 - van if doors[0] else van
+        route, is_near = plan.routes[van], scratch.marks[van]
+        scratch.marks[van] = False
+        if not 2 <= route.count <= plan.steps.shape[1] - 4 or (pin != NONE and pin != van):
             continue
         if is_idle(plan, van):
-            alike, idle_kind = (
-                alike + 1 if day.vans[van].kind == idle_kind else 1,
-                day.vans[van].kind,
-            )
-            if alike > 2:
-                continue
-        position = changed if is_changed else listed
-        scratch.listed[listed] = scratch.listed[position]
-        scratch.listed[position] = van
-        listed, changed, busy = listed + 1, changed + is_changed, busy + (route.count > 2)
-    state.listed = listed
+            is_wanted = day.vans[van].kind != idle_kind and (every or idle < _SAMPLED_IDLE)
+            idle, idle_kind = idle + is_wanted, day.vans[van].kind
+        else:
+            is_wanted = every | is_near | (busy < sample) | (route.saved_at == state.move)
+            busy += 1
+        if is_wanted:
+            position = changed if route.saved_at == state.move else listed
+            scratch.listed[listed] = scratch.listed[position]
+            scratch.listed[position] = van
+            listed, changed = listed + 1, changed + (route.saved_at == state.move)
+    return listed

@@ -14,7 +14,6 @@ from .parts import load
 from .records import DESTINATION, ORIGIN, OUT, Plan, Scratch
 
 _SLOTS = 5  # of each side, that are priced at every stop
-_MEMOS = 2**16  # a power of two
 _LEGS = 4096  # of each side, in one insertion
 
 
@@ -47,10 +46,10 @@ class Worker:
             movable=np.zeros(requests, np.int32),
             unserved=np.zeros(requests, np.int32),
             listed=np.zeros(vans, np.int32),
+            marks=np.zeros(vans, np.bool_),
             queue=np.zeros(requests, records.RANK),
             near=np.zeros(vans, records.RANK),
             dropoffs=np.zeros(longest, records.DROPOFF),
-            memos=np.zeros(_MEMOS, records.MEMO),
             heads=np.zeros(_SLOTS + 1, records.SLOT),
             tails=np.zeros(_SLOTS + 1, records.SLOT),
             entries=np.zeros(_LEGS, records.LEG),
