@@ -9,8 +9,8 @@ from pyvrp.stop import MaxRuntime
 
 from .whole_numbers import Sequences, Van, WholeDay
 
-# Its penalty for a unit of overload has a ceiling, which one seat against metres would reach.
-_SEAT = 1000
+# It prices a unit of overload like a tick of lateness, so a seat must be worth hours of ticks.
+_SEAT = 100_000
 
 
 def solve(day: WholeDay, seconds: float, threads: int, seed: int) -> Sequences:

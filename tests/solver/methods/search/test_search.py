@@ -65,6 +65,30 @@ def test_serving_comes_before_distance():
     assert solved(problem(bookings))[0].served == {0, 1}
 
 
+def test_the_impossible_are_left_out_and_the_rest_served():
+    bookings = [Booking(str(k), at(k), at(k + 3), (7 + k) * HOUR) for k in range(6)]
+    bookings += [
+        Booking("night", at(1), at(2), 2 * HOUR),
+        Booking("team", at(1), at(2), 9 * HOUR, seats=9),
+    ]
+    assert solved(problem(bookings))[0].served == set(range(6))
+    assert solved(problem(bookings[6:]))[0].served == set()
+
+
+def test_a_request_that_the_first_schedule_crowds_out_is_not_taken_for_impossible():
+    long = Booking("long", at(0), at(100), 8 * HOUR, seats=4)
+    short = [Booking(str(k), at(0), at(2), (9 + k) * HOUR) for k in range(2)]
+    assert solved(problem([long, *short], iterations=0, threads=1))[0].served == {0}
+    assert solved(problem([long, *short]))[0].served == {1, 2}
+
+
+def test_the_one_van_with_room_is_found_in_a_large_fleet():
+    fleet = [van(f"V{k}", at(k)) for k in range(200)] + [van("large", at(60), seats=8)]
+    bookings = [Booking(str(k), at(3 * k), at(3 * k + 1), 8 * HOUR) for k in range(60)]
+    bookings.append(Booking("team", at(1), at(2), 12 * HOUR, seats=8))
+    assert len(solved(problem(bookings, fleet))[0].served) == len(bookings)
+
+
 def test_fewest_vans_drives_further_to_save_one():
     bookings = [Booking("A", at(0), at(1), 8 * HOUR), Booking("B", at(21), at(20), 10 * HOUR)]
     assert solved(problem(bookings, TWO_TOWNS))[1]["vans"] == 2

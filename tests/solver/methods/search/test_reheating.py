@@ -1,0 +1,35 @@
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from small_days import random_problem
+
+from riderelay.solver.methods.search.budget import Budget
+from riderelay.solver.methods.search.crew import Crew
+from riderelay.solver.methods.search.model import build_model, with_fleet
+from riderelay.solver.methods.search.reading import read_schedule
+from riderelay.solver.methods.search.reheating import reheat
+from riderelay.solver.methods.search.worker import Worker
+from riderelay.solver.progress import silent
+from riderelay.solver.verify import verify
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_reheating_betters_a_first_schedule_validly_and_repeatably(seed):
+    day = random_problem(seed, requests=24, vans=5, rough=seed % 2)
+    day = day.without_buses() if seed % 3 == 0 else day
+    worker, threads = Worker(with_fleet(build_model(day, silent), day.vehicles), 0), 1 + seed // 6
+    worker.load()
+    worker.insert_each(np.arange(len(day.requests)))
+    first = worker.solution()
+
+    def reheated():
+        with ThreadPoolExecutor(threads) as pool:
+            crew = Crew(worker.model, Budget(None, 9000 * threads), pool, threads, silent)
+            assert worker.load(reheat(crew, first).visits)
+        return read_schedule(worker)
+
+    schedule = reheated()
+    assert verify(day, schedule) == []
+    assert worker.cost < first.cost
+    assert reheated() == schedule
