@@ -1,6 +1,6 @@
 """Warming some hours of the best schedule and cooling them again, to keep only what gains.
 
-A whole run seldom gets every hour right at once. Here one hour's gain is not lost to another's loss.
+A whole run seldom gets every hour right at once. Here one hour's gain is kept by itself.
 """
 
 from __future__ import annotations

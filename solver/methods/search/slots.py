@@ -1,4 +1,4 @@
-"""The best few slots for each van leg of a bus journey: the door is placed, the stop is yet to come.
+"""The best few slots for a bus rider's van leg: its door is placed, and its stop is yet to come.
 
 A slot is exact for windows and capacity. It may pass what two ride limits together, or a break,
 forbid: `refresh` has the last word on the one chosen.
