@@ -37,7 +37,7 @@ def _price_dropoffs(
     day: Day, plan: Plan, dropoffs: Records, ride: _Ride, van: int, first: int
 ) -> int:
     """Try the drop-off alone in each gap from `first` on. Return the gap after the last to fit."""
-    steps, end = plan.steps[van], first
+    steps, end_gap = plan.steps[van], first
     for j in range(first, plan.routes[van].count - 1):
         if opens_after(steps[j], ride.reach[1]):
             break
@@ -47,11 +47,11 @@ def _price_dropoffs(
             down = detour(day.travel, steps, j, ride.end, ride.reach)
             dropoff.cost, dropoff.seconds, dropoff.latest = down.cost, down.seconds, down.latest
             dropoff.s_in, dropoff.km_out, dropoff.s_out = down.s_in, down.km_out, down.s_out
-            end = j + 1 if down.cost < np.inf else end
-    dropoffs[end].least = np.inf
-    for j in range(end - 1, first - 1, -1):
+            end_gap = j + 1 if down.cost < np.inf else end_gap
+    dropoffs[end_gap].least = np.inf
+    for j in range(end_gap - 1, first - 1, -1):
         dropoffs[j].least = min(dropoffs[j].cost, dropoffs[j + 1].least)
-    return end
+    return end_gap
 
 
 @inner_inline_kernel
@@ -124,20 +124,20 @@ def _scan_van(day: Day, plan: Plan, scratch: Scratch, ride: _Ride, van: int) -> 
     steps, count, dropoffs = plan.steps[van], plan.routes[van].count, scratch.dropoffs
     base = opening_cost(day, plan, ride.origin, van) + day.prices.rider_second * ride.seconds
     first = first_gap_open_at(steps, count, ride.leave[0] + ride.origin.service)
-    best, end = scratch.chosen[0], NONE
+    best, end_gap = scratch.chosen[0], NONE
     # The end with the narrower window has fewer gaps, and so rules a van out sooner.
     if ride.reach[1] - ride.reach[0] < ride.leave[1] - ride.leave[0]:
-        end = _price_dropoffs(day, plan, dropoffs, ride, van, first)
+        end_gap = _price_dropoffs(day, plan, dropoffs, ride, van, first)
         if base + dropoffs[first].least >= best.value:
             return
     for i in range(first, count - 1):
-        if i == end or opens_after(steps[i], ride.leave[1]):
+        if i == end_gap or opens_after(steps[i], ride.leave[1]):
             break
         up = detour(day.travel, steps, i, ride.origin, ride.leave)
         if base + up.cost < best.value:
-            if end == NONE:
-                end = _price_dropoffs(day, plan, dropoffs, ride, van, i)
-            if i == end:
+            if end_gap == NONE:
+                end_gap = _price_dropoffs(day, plan, dropoffs, ride, van, i)
+            if i == end_gap:
                 break
             _follow_pickup(dropoffs, ride, steps, i, up)
             _ride_on(day, plan, scratch, ride, (van, i, up), base + up.cost)

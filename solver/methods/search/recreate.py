@@ -12,12 +12,13 @@ from .relay import KEPT, list_legs, pair_legs, price_legs
 from .routes import add_leg, is_served, refresh, refresh_stale, save_request, settle, take_out
 from .slots import scan_heads, scan_tails
 
-# A thorough insertion overlooks no gap and no offer; an exhaustive one no van either.
+# A thorough insertion overlooks no gap and no offer; an exhaustive one no van either, and it goes on
+# until no place is left.
 QUICK, THOROUGH, EXHAUSTIVE = range(3)
-# Of the vans that are not near. While anyone is unserved, a far van may be the only one with room.
+# How many far vans are sampled. While anyone is unserved, one of them may be the only one with room.
 _FEW_VANS, _MANY_VANS = 4, 32
-# How many of the cheapest places are tried, where the exact timing turns them down.
-_TRIES, _THOROUGH_TRIES = 4, 30
+# How many of the cheapest places are tried, where the exact timing turns them down, by effort.
+_TRIES = (4, 30, 1_000_000)
 
 
 @inner_inline_kernel
@@ -114,7 +115,7 @@ def insert(
     blink = day.blink if effort == QUICK else 0.0
     sample = _FEW_VANS if effort == QUICK and not plan.state[0].unserved else _MANY_VANS
     sample = len(plan.routes) if effort == EXHAUSTIVE else sample
-    for _ in range(_TRIES if effort == QUICK else _THOROUGH_TRIES):
+    for _ in range(_TRIES[effort]):
         wanted = Wanted(number, floor, blink, sample)
         floor, by_bus = _choose(day, plan, scratch, wanted, ceiling)
         if floor >= ceiling or _place(day, plan, scratch, number, by_bus) or plan.state[0].broken:

@@ -13,11 +13,14 @@ from .routes import is_idle
 AT_ORIGIN, AT_DESTINATION, AT_BOTH = (0, 1), (1, 2), (0, 2)
 _SMALL_FLEET = 12  # is always looked at whole
 _SAMPLED_IDLE = 32
+# A retry passes over all that costs no more than the way turned down. So idle vans must not tie: the
+# next one's break or hours may allow the ride.
+_TIE_BREAK_KM = 1e-9
 
 
 @inner_inline_kernel
 def opening_cost(day: Day, plan: Plan, visit: np.record, van: int) -> float:
-    cost = day.vans[van].cost if is_idle(plan, van) else 0.0
+    cost = day.vans[van].cost + van * _TIE_BREAK_KM if is_idle(plan, van) else 0.0
     return cost + (2 * day.prices.reassignment if visit.home != NONE and visit.home != van else 0.0)
 
 
@@ -44,10 +47,11 @@ def list_vans(
     if not every:
         _mark_near_vans(day, plan, scratch.marks, 2 * number + doors[0], 2 * number + doors[1])
     first, idle_kind = 0 if every else below(state, vans), NONE
+    is_second_leg = doors[0] == AT_DESTINATION[0]
     listed = changed = busy = idle = 0
     for k in range(first, first + vans):
         van = k if k < vans else k - vans
-        van = vans - 1 - van if doors[0] else van
+        van = vans - 1 - van if is_second_leg else van
         route, is_near = plan.routes[van], scratch.marks[van]
         scratch.marks[van] = False
         if not 2 <= route.count <= plan.steps.shape[1] - 4 or (pin != NONE and pin != van):

@@ -89,6 +89,14 @@ def test_the_one_van_with_room_is_found_in_a_large_fleet():
     assert len(solved(problem(bookings, fleet))[0].served) == len(bookings)
 
 
+def test_a_first_schedule_goes_past_every_van_whose_break_is_in_the_way():
+    noon, later = (Break(HOUR, hour * HOUR, hour * HOUR) for hour in (11.7, 14))
+    fleet = [van(f"V{k}", at(0), end=(20 + k / 60) * HOUR, driver_break=noon) for k in range(40)]
+    booking = Booking("A", at(0), at(10), 12 * HOUR)
+    day = problem([booking], [*fleet, van("free", driver_break=later)], iterations=0, threads=1)
+    assert [route.vehicle.id for route in solved(day)[0].routes] == ["free"]
+
+
 def test_fewest_vans_drives_further_to_save_one():
     bookings = [Booking("A", at(0), at(1), 8 * HOUR), Booking("B", at(21), at(20), 10 * HOUR)]
     assert solved(problem(bookings, TWO_TOWNS))[1]["vans"] == 2
