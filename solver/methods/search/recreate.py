@@ -12,10 +12,9 @@ from .relay import KEPT, list_legs, pair_legs, price_legs
 from .routes import add_leg, is_served, refresh, refresh_stale, save_request, settle, take_out
 from .slots import scan_heads, scan_tails
 
-# A thorough insertion overlooks no gap and no offer; an exhaustive one no van either, and it goes on
-# until no place is left.
+# A thorough insertion overlooks no gap and no offer; an exhaustive one no van either.
 QUICK, THOROUGH, EXHAUSTIVE = range(3)
-# How many far vans are sampled. While anyone is unserved, one of them may be the only one with room.
+# How many far vans are sampled. While anyone is unserved, one may be the only van with room.
 _FEW_VANS, _MANY_VANS = 4, 32
 # How many of the cheapest places are tried, where the exact timing turns them down, by effort.
 _TRIES = (4, 30, 1_000_000)

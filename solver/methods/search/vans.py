@@ -13,8 +13,8 @@ from .routes import is_idle
 AT_ORIGIN, AT_DESTINATION, AT_BOTH = (0, 1), (1, 2), (0, 2)
 _SMALL_FLEET = 12  # is always looked at whole
 _SAMPLED_IDLE = 32
-# A retry passes over all that costs no more than the way turned down. So idle vans must not tie: the
-# next one's break or hours may allow the ride.
+# A retry passes over all that costs no more than the way turned down. So idle vans must not tie:
+# the next one's break or hours may allow the ride.
 _TIE_BREAK_KM = 1e-9
 
 
