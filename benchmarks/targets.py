@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import argparse
 import csv
+import itertools
 import resource
 import time
 from collections.abc import Callable, Iterable, Sequence
@@ -122,11 +123,15 @@ class Bench:
             ("nine days", self.days("antelope-valley"), 2),
             ("large", large, 20),
         ):
-            for threads, sooner in ((1, 1), (2, 1.6), (2, 1.9)):
-                cost, _ = self.cost(folders, "bus", seconds / sooner, threads)
-                print(
-                    f"  {name}, {seconds / sooner:.2f} s on {threads}: cost {cost:.1f}", flush=True
-                )
+            totals = dict.fromkeys(((1, 1.0), (2, 1.6), (2, 1.9)), 0.0)
+            # They take turns, so that a slow spell of the machine falls on all alike.
+            for folder in folders:
+                day = self.day(folder, "bus")
+                for seed, (threads, sooner) in itertools.product(self.seeds, totals):
+                    (answer,) = replace(self, seeds=[seed]).answers(day, seconds / sooner, threads)
+                    totals[threads, sooner] += answer.km / len(self.seeds)
+            for (threads, sooner), km in totals.items():
+                print(f"  {name}, {seconds / sooner:.2f} s on {threads}: cost {km:.1f}", flush=True)
 
 
 def _peak_mb() -> float:

@@ -10,7 +10,8 @@ from .worker import Solution
 # Temperatures, in typical trips. They fall as a power of the time that is left.
 _HOT, _COLD, _POWER = 0.7, 0.002, 2.2
 _FOR_RUNS = 0.6  # of the budget: no later run is begun that would end past it
-_ROUNDS, _LEAST_ROUND = 200, 200  # in a run, and moves in a round
+_FEWEST_ROUNDS, _MOST_ROUNDS = 10, 200  # in a run
+_LEAST_ROUND = 200  # moves for each thread: with fewer, the work between rounds begins to tell
 _FRUITLESS_RUNS = 30  # in a row, after which a small day is taken as solved
 _PLENTY = 2  # moves for each pair of requests, at which a run can afford wide ruins throughout
 _MOST_WIDE = 0.9
@@ -51,11 +52,17 @@ def _moves_for_a_run(requests: int) -> float:
     return 2000 + requests**4 / 400
 
 
+def _rounds(crew: Crew, length: float) -> float:
+    if not crew.budget.knows_pace:
+        return _MOST_ROUNDS
+    rounds = length / crew.budget.share_of(crew.threads * _LEAST_ROUND)
+    return min(max(rounds, _FEWEST_ROUNDS), _MOST_ROUNDS)
+
+
 def _cool_once(crew: Crew, chains: list[Chain], best: Solution) -> Solution:
     budget, began, cooled = crew.budget, crew.budget.spent, 0.0
     requests = len(crew.model.requests)
     moves = _moves_for_a_run(requests)
-    rounds = min(_ROUNDS, moves / _LEAST_ROUND)
     while cooled < 1 and (spent := budget.spent) < 1:
         # The pace is known only as the run goes on.
         length = min(budget.share_of(moves * len(chains)), 1 - began)
@@ -63,7 +70,8 @@ def _cool_once(crew: Crew, chains: list[Chain], best: Solution) -> Solution:
         for chain in chains:
             chain.widen(min(plenty, _MOST_WIDE) if budget.knows_pace else 0.0)
         crew.report(best, "Improving the schedule")
-        crew.anneal(chains, length / rounds, crew.scale * (_COLD + _HOT * (1 - cooled) ** _POWER))
+        temperature = crew.scale * (_COLD + _HOT * (1 - cooled) ** _POWER)
+        crew.anneal(chains, length / _rounds(crew, length), temperature)
         best = min([best, *(chain.best for chain in chains)], key=lambda solution: solution.cost)
         cooled += (1 - cooled) * (budget.spent - spent) / max(began + length - spent, 1e-9)
     return best

@@ -62,8 +62,8 @@ def load(day: Day, plan: Plan, scratch: Scratch, first_visits: np.ndarray) -> bo
 def times_at(whole: Plan, shares: Floats) -> Floats:
     """The times by which these shares of the visits have begun. Those for 0 and 1 are infinite."""
     visits = whole.visits[: 4 * len(whole.requests)]
-    starts = visits["start"][visits["van"] >= 0]
-    times = np.quantile(starts, shares.clip(0, 1), method="lower") if len(starts) else shares
+    starts = np.sort(visits["start"][visits["van"] >= 0])
+    times = starts.take((shares * len(starts)).astype(int), mode="clip") if len(starts) else shares
     return np.where(shares <= 0, -np.inf, np.where(shares >= 1, np.inf, times))
 
 
