@@ -8,10 +8,9 @@ from dataclasses import replace
 from ..model.moves import drive_off_times, drive_times, free_times, parking_times, requests_aboard
 from ..model.problem import Problem
 from ..model.schedule import Route, Schedule
+from .timing import LEAST_MARGIN_S
 
-# A van aims to arrive this long before the window closes, or twice the drive's spread if more.
-_LEAST_MARGIN_S = 150.0
-_SPREADS = 2.0
+_SPREADS = 2.0  # A van aims to arrive this many of its drive's spreads before the window closes.
 _NOTICEABLE_S = 1.0
 
 
@@ -62,7 +61,7 @@ def _late_arrivals(
         if aboard[move] or visit.stop is not None:
             continue
         closes, choices = problem.requests[visit.request].leave.late - parking[move], []
-        for margin_s in (max(_LEAST_MARGIN_S, _SPREADS * spread * drives[move]), _LEAST_MARGIN_S):
+        for margin_s in (max(LEAST_MARGIN_S, _SPREADS * spread * drives[move]), LEAST_MARGIN_S):
             sets_off = max(traffic.departure(closes - margin_s, drives[move]), frees[move], since)
             if sets_off < offs[move] - _NOTICEABLE_S:
                 early_s = visit.start - parking[move] - traffic.arrival(sets_off, drives[move])

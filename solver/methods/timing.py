@@ -19,6 +19,8 @@ from ..compiled import inline_kernel, kernel
 TOLERANCE_S = 1e-6
 NO_PARTNER = -1
 _PROMPT_S = 60.0
+# With ON_TIME, an empty van aims to arrive at least this long before a pickup window closes.
+LEAST_MARGIN_S = 150.0
 
 STEP_FIELDS = [
     ("early", np.float64),  # the window for the start of service

@@ -115,3 +115,10 @@ def test_an_idle_van_is_there_well_before_the_window_closes():
     placed = Placer(day, Placer(day, Schedule()).place(1).schedule).place(0).schedule
     for schedule in (replanned, placed):
         assert driven_runs(day, schedule)[0].halts[1].arrive <= clock("8:07") + 1
+
+
+def test_a_run_that_would_just_avoid_a_break_still_sets_off_in_good_time():
+    """Coming for A at the last moment would keep the run within BREAK_AFTER."""
+    trips = [Booking("A", at(0.2), at(30), 8 * HOUR), Booking("B", at(30), at(0), clock("9:54"))]
+    day = problem(trips, goal="cost", on_time=95, break_after=2, break_=55, min_hours=0, **QUICK)
+    assert driven_runs(day, solve(day))[0].halts[1].arrive <= clock("8:13")

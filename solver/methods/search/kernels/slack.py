@@ -13,7 +13,7 @@ import numpy as np
 
 from ....compiled import inner_inline_kernel, inner_kernel
 from ....transit.options import Records
-from ...timing import BreakStarts
+from ...timing import LEAST_MARGIN_S, BreakStarts
 from .records import (
     DESTINATION,
     ENTRY,
@@ -100,6 +100,11 @@ def leave_slack(
             i = steps[i].block_first
         late = min(fresh, step.latest - _LAST_MINUTE_S) + step.offset
         missing += max(step.earliest - late, 0.0)
+        is_rest = k == 0 or step.service > visits[step.visit].service
+        if is_rest and k + 1 < count and kind_of(steps[k + 1].visit) == ORIGIN:
+            # Setting off sooner than planned from the depot or a break could break BREAK_AFTER.
+            arrives_by = visits[steps[k + 1].visit].late - LEAST_MARGIN_S
+            late = min(late, arrives_by - step.drive - step.service)
         step.late = min(step.late, max(late, step.earliest))
         step.slack = max(onward + step.offset - step.slack, 0.0)
         # A promise that has no less to spare than a later one can never be the tighter of the two.
