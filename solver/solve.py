@@ -31,6 +31,8 @@ _FOR_BUSES_BY_DISTANCE = 0.75
 # For each goal, the noise is this share of the cost where a search makes the usual number of moves
 # for each request. Paid hours change in larger steps than distance does.
 _NOISE, _USUAL_EFFORT = {"cost": 0.04, "distance": 0.025}, 400
+# It falls with this power of the moves. More of them do little to settle which hours vans work.
+_NOISE_POWER = {"cost": 0.1, "distance": 0.25}
 
 
 @dataclass(frozen=True)
@@ -157,8 +159,8 @@ def _noise(problem: Problem, schedule: Schedule, cost: float) -> float:
     if schedule.facts.get("optimal"):
         return 0.0
     effort = max(schedule.facts.get("iterations", 0) / len(problem.requests), 1)
-    factor = min(max((_USUAL_EFFORT / effort) ** 0.25, 0.5), 3.0)
-    return cost * factor * _NOISE[problem.settings.goal]
+    goal = problem.settings.goal
+    return cost * _NOISE[goal] * min(max((_USUAL_EFFORT / effort) ** _NOISE_POWER[goal], 0.5), 3.0)
 
 
 def verified(problem: Problem, schedule: Schedule, method: str) -> Schedule:

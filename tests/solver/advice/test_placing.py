@@ -5,10 +5,13 @@ from small_days import HOUR, at, bus_line, problem, random_problem, van
 from worked_day import clock, relay_problem, relay_schedule
 
 from riderelay.solver.advice.placing import Locks, Placer
+from riderelay.solver.editing.answers import Context
+from riderelay.solver.editing.editor import History
 from riderelay.solver.model.day import Booking
 from riderelay.solver.model.measures import measure
 from riderelay.solver.model.problem import Replan
 from riderelay.solver.model.schedule import Schedule
+from riderelay.solver.model.scheduled_day import ScheduledDay
 from riderelay.solver.solve import solve
 from riderelay.solver.verify import verify
 
@@ -55,6 +58,7 @@ def test_a_move_keeps_the_rules_and_everyone_elses_van_and_order():
 
 
 def test_taking_a_request_out_leaves_a_valid_schedule():
+    """A rider who stays may be left to wait too long in any timing. The editor must mend that."""
     for seed in range(12):
         day = random_problem(
             seed, new_rules=("traffic", "runs"), max_idle=8, iterations=50, threads=1
@@ -63,7 +67,12 @@ def test_taking_a_request_out_leaves_a_valid_schedule():
         for number in schedule.served:
             rest = placer.take_out([number])
             assert rest.served == schedule.served - {number}
-            assert verify(day, rest) == [] and duties(rest, number) == duties(schedule, number)
+            assert duties(rest, number) == duties(schedule, number)
+            if faults := verify(day, rest):
+                assert {fault.rule for fault in faults} == {"max_idle"}
+                history = History(ScheduledDay(day, schedule), Context())
+                assert history.answer({"do": "cancel", "request": day.requests[number].id}).ok
+                assert history.draft.faults == []
 
 
 def test_one_leg_of_a_feeder_trip_moves_alone():

@@ -13,7 +13,7 @@ from .worker import Snapshot
 _HOT, _COLD, _POWER = 0.7, 0.002, 2.2
 _HOT_FOR_HOURS, _POWER_FOR_HOURS = 0.6, 1.5
 _HOT_FOR_FARES = 2.1  # Under bid shifts, a move trades taxi fares, which are far above mileage.
-_SOFT_UNTIL, _SOFT_STEPS = 0.62, 6  # prices are softened for this share of the cooling, in steps
+_SOFT_UNTIL, _SOFT_STEPS = 0.3, 6  # prices are softened for this share of the cooling, in steps
 # In moves per pair of requests, these are the least budget for crossover and a parent's longest
 # run. With hourly pay, one long annealing beats crossover up to a much larger budget.
 _FOR_CROSSING, _FOR_CROSSING_FOR_HOURS, _PARENT = 12, 50, 4.5

@@ -27,6 +27,7 @@ from ..kernels.records import (
     request_of,
 )
 from ..kernels.recreate import TRIES
+from ..kernels.ruin import MOST_EJECTED
 
 _POSITIONS = 5  # van positions per side that are priced at every stop
 _LEGS = 4096  # the most stops per side in one insertion
@@ -63,7 +64,7 @@ class Worker:
             unserved=np.zeros(requests, np.int32),
             listed=np.zeros(vans, np.int32),
             marks=np.zeros(vans, np.bool_),
-            queue=np.zeros(requests, records.RANK),
+            queue=np.zeros(requests + MOST_EJECTED * model.day.mix.ejections, records.RANK),
             near=np.zeros(vans, records.RANK),
             dropoffs=np.zeros(longest, records.DROPOFF),
             first_positions=np.zeros(_POSITIONS + 1, records.POSITION),

@@ -20,6 +20,7 @@ from ....transit.options import END, Filters, Records, bus_arrays
 from ..kernels import records
 from ..kernels.bus_options import find_bus_options
 from ..kernels.records import (
+    BUS_OPTION,
     ORIGIN,
     PULL_OUT,
     DayData,
@@ -40,7 +41,10 @@ from .requests import (
 )
 
 # Pay falls only when a run's ends move, so with hourly pay more removals start there.
-_MIX_FOR_HOURS = Mix(at_run_end=0.2, whole_run=0.004, separate_vans=True, skip_buses=0.5)
+# Runs are then packed tight, so a request often finds no room unless it ejects another.
+_MIX_FOR_HOURS = Mix(
+    at_run_end=0.35, whole_run=0.004, ejections=4, noise_km=6.0, separate_vans=True, skip_buses=0.5
+)
 # Vans with different shifts can seldom swap the rest of their day, so they swap stretches of it.
 _MIX_FOR_SHIFTS = _MIX_FOR_HOURS._replace(trade_first=0.25, trade_after=0.35, cross=0.55)
 _TINY_DAY, _TINY_DAY_BLINK = 10, 0.25
@@ -48,6 +52,7 @@ _EXTRA_KM, _TINY_DAY_EXTRA_KM = 2.0, 1000.0  # a tiny day has time to try every 
 _GUIDE_SHARE = 0.15
 _SOFT_BUSY_SHARE, _SOFT_MINIMUM = 0.4, 0.85
 _RIDERS_A_REPORT = 200
+_RANGES_OF_ENDS = [name for name in BUS_OPTION.names or () if name.endswith(("entry", "exit"))]
 
 
 class Past(NamedTuple):
@@ -125,7 +130,7 @@ def build_model(problem: Problem, progress: Progress) -> Model:
         buses,
         riders,
         np.zeros(0, records.VAN),
-        np.zeros(0, records.BUS_OPTION),
+        np.zeros(0, BUS_OPTION),
         np.zeros(0, END),
         find_neighbors(problem, riders),
         _prices(problem, objective),
@@ -184,7 +189,8 @@ def with_bus_options(
     day: DayData, requests: Records, traffic: Traffic, progress: Progress
 ) -> DayData:
     """Return the day with its bus options, and record each request's range in `requests`."""
-    all_options, all_ends = [day.bus_options], [day.ends]
+    # Bytes grow in place. Joining arrays at the end would double a large day's memory.
+    all_options, all_ends = bytearray(day.bus_options.data), bytearray(day.ends.data)
     room = np.empty((2, 2 * len(day.buses.calls)), END)
     riders = np.flatnonzero(day.riders["may_transfer"] & (len(day.buses.trips) > 0))
     extra_km = _TINY_DAY_EXTRA_KM if len(requests) <= _TINY_DAY else _EXTRA_KM
@@ -199,19 +205,16 @@ def with_bus_options(
         requests["least_journey"][number] = min(
             requests["least_journey"][number], quickest / slowest
         )
-        all_options.append(options)
-        all_ends.append(ends.view(np.uint8).copy().view(END))  # let go of the unused room
+        for name in _RANGES_OF_ENDS:
+            options[name] += len(all_ends) // END.itemsize
+        ends["time"] = traffic.warp(ends["time"])
+        first = requests["first_option"][number] = len(all_options) // BUS_OPTION.itemsize
+        requests["end_option"][number] = first + len(options)
+        all_options += options.data
+        all_ends += ends.data
     # Where there is no way at all, no gap will fit, but the figure must stay finite.
     requests["least_journey"][np.isinf(requests["least_journey"])] = 0
-    option_counts, end_counts = ([len(own) for own in all_] for all_ in (all_options, all_ends))
-    limits = np.cumsum(option_counts)
-    requests["first_option"][riders], requests["end_option"][riders] = limits[:-1], limits[1:]
-    options = join_records(all_options)
-    for name in options.dtype.names or ():
-        if name.endswith(("entry", "exit")):
-            options[name] += np.repeat(np.cumsum([0, *end_counts[:-1]]), option_counts)
-    ends = join_records(all_ends)
-    ends["time"] = traffic.warp(ends["time"])
+    options, ends = np.frombuffer(all_options, BUS_OPTION), np.frombuffer(all_ends, END)
     return day._replace(bus_options=options, ends=ends)
 
 

@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
 from ....compiled import by_reference, inner_inline_kernel, inner_kernel, kernel
 from ....transit.options import Records
-from .randomness import below, bring_forward, uniform
+from .randomness import below, bring_forward, exponential, uniform
 from .records import DayData, Scratch, Solution, doors_of
 from .recreate import EXHAUSTIVE, QUICK, THOROUGH, insert
 from .refresh import refresh
 from .routes import is_served, price_request
-from .ruin import ruin
+from .ruin import eject, ruin
 from .undo import begin_move, restore_visits, undo_move
 
 _EQUAL = 1e-6
+# A request that has no place within this many typical kilometers' cost lacks room, and not money.
+_NO_ROOM_KM = 6.0
 
 
 @inner_inline_kernel
@@ -35,6 +35,30 @@ def _set_order(day: DayData, solution: Solution, scratch: Scratch, queued: int) 
             entry.key = (1 if rule == 6 else -1) * max(origin.early, end.early - origin.span)
 
 
+@inner_inline_kernel
+def _reinsert(
+    day: DayData, solution: Solution, scratch: Scratch, queued: int, threshold: float
+) -> bool:
+    """Insert the queued requests. Return False as soon as the cost has risen by `threshold`.
+
+    A request that finds no room may eject others and try again, as in an ejection chain.
+    """
+    state, queue, done = solution.state[0], scratch.queue, 0
+    ejections = 0 if state.unserved else day.mix.ejections
+    while done < queued:
+        if state.broken or state.change >= threshold:
+            return False
+        bring_forward(queue, done, queued)
+        allowance = threshold - state.change
+        is_served_now = insert(day, solution, scratch, queue[done].number, allowance, QUICK)
+        lacks_room = not is_served_now and allowance > _NO_ROOM_KM * day.prices.driven_km
+        if lacks_room and ejections and not state.broken:
+            queued, ejections = eject(day, solution, scratch, done, queued), ejections - 1
+        else:
+            done += 1
+    return True
+
+
 @inner_kernel
 def _try_move(day: DayData, solution: Solution, scratch: Scratch, threshold: float) -> bool:
     """Remove some requests and reinsert them. Return whether the cost rose by under `threshold`."""
@@ -43,11 +67,9 @@ def _try_move(day: DayData, solution: Solution, scratch: Scratch, threshold: flo
     state.is_drafting = day.lateness.is_priced
     queued = ruin(day, solution, scratch)
     _set_order(day, solution, scratch, queued)
-    for k in range(queued):
-        if state.broken or state.change >= threshold:
-            return False
-        bring_forward(scratch.queue, k, queued)
-        insert(day, solution, scratch, scratch.queue[k].number, threshold - state.change, QUICK)
+    state.noise = exponential(state, day.mix.noise_km * day.prices.driven_km)
+    if not _reinsert(day, solution, scratch, queued, threshold):
+        return False
     state.is_drafting = False
     for k in range(state.saved_routes if day.lateness.is_priced else 0):
         if state.broken or state.change >= threshold:
@@ -101,7 +123,7 @@ def anneal(
     at_best = is_beaten = False
     while made < moves and state.movable and not stop[0] and (state.unserved or not urgency):
         made += 1
-        if _try_move(day, solution, scratch, -temperature * math.log(1 - uniform(state))):
+        if _try_move(day, solution, scratch, exponential(state, temperature)):
             _update_unserved(solution, scratch)
             if at_best and state.change > _EQUAL and len(best):
                 _copy(solution.visits, best)

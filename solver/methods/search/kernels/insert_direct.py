@@ -161,6 +161,8 @@ def _scan_van(day: DayData, solution: Solution, scratch: Scratch, ride: _Ride, v
     route, steps, dropoffs = solution.routes[van], solution.steps[van], scratch.dropoffs
     count = route.count
     base = opening_cost(day, solution, ride.origin, van) + rider_cost(day.prices, ride.seconds)
+    if ride.blink and solution.state[0].noise:
+        base += solution.state[0].noise * (uniform(solution.state[0]) - 0.5)
     if base >= scratch.chosen[0].value:
         return
     first = first_gap_open_at(steps, count, ride.leave[0] + ride.origin.service)

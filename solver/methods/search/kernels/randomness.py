@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from ....compiled import inner_inline_kernel, inner_kernel
@@ -18,6 +20,11 @@ def uniform(state: np.record) -> float:
 @inner_inline_kernel
 def below(state: np.record, limit: int) -> int:
     return int(uniform(state) * limit)
+
+
+@inner_inline_kernel
+def exponential(state: np.record, mean: float) -> float:
+    return -mean * math.log(1 - uniform(state))
 
 
 @inner_kernel

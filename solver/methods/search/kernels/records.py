@@ -194,6 +194,7 @@ STATE = _record(
     random=np.uint64,
     change=np.float64,  # the change in cost since the move began
     wide_share=np.float64,  # the share of ruins that take short strings from many vans
+    noise=np.float64,  # in this move, the width of the random amount added to each van's price
     move=np.int64,
     saved_routes=np.int32,
     saved_requests=np.int32,
@@ -276,6 +277,9 @@ class Mix(NamedTuple):
     trade_noise: float = 1.2  # noise on an exchange's cost, in multiples of the gaps' cost
     strings: int = 4  # the most strings in one removal
     string_length: float = 3.0  # the mean, in visits
+    enough: int = 6  # with all served, no further string goes once this many requests are out
+    ejections: int = 0  # the most times in one move that a request may push others out
+    noise_km: float = 0.0  # the mean of `STATE.noise`, in typical kilometers' costs
     blink: float = 0.01  # an insertion skips a gap at random, as in SISR
     separate_vans: bool = False  # a van that feeds a bus does not meet it, while all are served
     skip_buses: float = 0.0  # an insertion skips the buses, for a rider who was not on one

@@ -12,7 +12,7 @@ from ....compiled import inner_inline_kernel, inner_kernel
 from ....geo.driving import drive
 from .exchanges import cross_exchange, two_opt_star
 from .gaps import first_gap_open_at
-from .randomness import below, bring_forward, uniform
+from .randomness import below, bring_forward, exponential, uniform
 from .records import (
     BY_TAXI,
     DESTINATION,
@@ -39,6 +39,8 @@ Site = tuple[int, float, float]  # a place, and from when to when a van can be t
 # vans but seldom succeeds, so it pays only where there are moves to spare.
 _WIDE = 10, 1.5
 _LONGEST_RUN_TAKEN = 40  # visits
+MOST_EJECTED = 2  # visits at a time
+_NEXT_IN_LINE = -1e12  # below the key of any other queued request
 _TIME_WEIGHT = 0.3  # the weight of a second apart in time, against a second's drive
 _RETRIED = 2  # this many unserved requests are tried again in each move
 # These are probabilities.
@@ -156,16 +158,37 @@ def _take_strings(
 
     Their requests are queued for reinsertion. Return the queue's length.
     """
-    state, queued = solution.state[0], 0
+    state, queued, cut = solution.state[0], 0, 0
     vans = _rank_vans(day, solution, scratch, site)
-    strings = min(strings, vans)
-    for k in range(strings):
-        bring_forward(scratch.near, k, vans)
-        length = 1 + int(-np.log(1 - uniform(state)) * mean_length)
-        queued = _cut_string(solution, scratch, scratch.near[k], length, queued)
+    while cut < min(strings, vans) and (queued < day.mix.enough or state.unserved):
+        bring_forward(scratch.near, cut, vans)
+        length = 1 + int(exponential(state, mean_length))
+        queued, cut = _cut_string(solution, scratch, scratch.near[cut], length, queued), cut + 1
     refresh_stale(day, solution)
-    if strings and not state.broken and uniform(state) < day.mix.trade_after:
-        _exchange(day, solution, scratch.near[below(state, strings)].number, site[1])
+    if cut and not state.broken and uniform(state) < day.mix.trade_after:
+        _exchange(day, solution, scratch.near[below(state, cut)].number, site[1])
+    return queued
+
+
+@inner_kernel
+def eject(day: DayData, solution: Solution, scratch: Scratch, turn: int, queued: int) -> int:
+    """Make room for the request at index `turn` of the queue, in the van that passes nearest.
+
+    That request is to be inserted next, and then the ejected ones. Return the queue's new length.
+    """
+    state, queue, before = solution.state[0], scratch.queue, queued
+    number = queue[turn].number
+    solution.requests[number].pending, queue[turn].key = True, 2 * _NEXT_IN_LINE
+    vans = _rank_vans(day, solution, scratch, _pick_site(day, solution, number))
+    if vans:
+        bring_forward(scratch.near, 0, vans)
+        length = 1 + below(state, MOST_EJECTED)
+        queued = _cut_string(solution, scratch, scratch.near[0], length, queued)
+    refresh_stale(day, solution)
+    for k in range(before, queued):
+        queue[k].key = _NEXT_IN_LINE * (1 + uniform(state))
+    for k in range(turn, queued):
+        price_request(day, solution, queue[k].number)
     return queued
 
 

@@ -22,9 +22,12 @@ from riderelay.solver.methods.search import search
 from riderelay.solver.methods.search.control.worker import Worker, plain_cost
 from riderelay.solver.methods.search.data.fleet import with_fleet
 from riderelay.solver.methods.search.data.model import build_model
+from riderelay.solver.methods.search.data.replan import visits_of
+from riderelay.solver.methods.search.kernels.records import Mix
 from riderelay.solver.model.day import Booking
 from riderelay.solver.model.measures import measure
-from riderelay.solver.model.schedule import Schedule
+from riderelay.solver.model.moves import route_of
+from riderelay.solver.model.schedule import Schedule, Visit
 from riderelay.solver.verify import verify
 
 CHECKED_RUN = """
@@ -45,6 +48,8 @@ for seed in range(16):
     assert verify(day, search(day, silent)) == []
     rules = {"max_idle": None, "on_time": 95 if seed % 3 == 0 else None}
     day = random_problem(seed, 25, 3, seed % 2, True, iterations=300, threads=2, **rules)
+    assert verify(day, search(day, silent)) == []
+    day = random_problem(seed, 3 + seed % 4, 2, goal="cost", iterations=600, threads=1)
     assert verify(day, search(day, silent)) == []
 with pytest.raises(IndexError):  # or the checks were never on
     first = worker.Worker(with_fleet(build_model(day, silent), day.vehicles), 0)
@@ -143,6 +148,31 @@ def test_exchanging_stretches_of_routes_keeps_the_rules_and_the_tracked_cost(see
         assert verify(day, worker.schedule()) == []
         tracked = plain_cost(worker.model, worker.snapshot())
         assert tracked == pytest.approx(measure(day, worker.schedule()).cost, abs=0.01)
+
+
+@pytest.mark.parametrize(("ejections", "vans"), [(0, "123"), (4, "231")])
+def test_ejections_pass_three_riders_round_where_only_two_are_removed(ejections, vans):
+    """Each rider suits two vans, and starts on the one whose depot is further away."""
+    trips = [
+        Booking(name, at(east), at(east, 20), 8 * HOUR, needs=frozenset(name))
+        for name, east in zip("ABC", (0, 10, 20), strict=True)
+    ]
+    fleet = [
+        van(name, at(east), has=frozenset(has))
+        for name, east, has in (("1", 20, "AC"), ("2", 0, "AB"), ("3", 10, "BC"))
+    ]
+    day = problem(trips, fleet, goal="cost", window=0)
+    model = idle_worker(day).model
+    rides = [[Visit(n, True, 8 * HOUR), Visit(n, False, 9 * HOUR)] for n in range(3)]
+    start = Schedule(tuple(route_of(day, *pair) for pair in zip(fleet, rides, strict=True)))
+    mix = Mix(trade_first=0.0, trade_after=0.0, enough=2, ejections=ejections)
+    worker = Worker(replace(model, day=model.day._replace(mix=mix)), 0)
+    assert worker.load(visits_of(model, start))
+    worker.anneal(500, 1.0, np.zeros(1, bool))
+    schedule = worker.schedule()
+    assert verify(day, schedule) == []
+    by_rider = sorted(schedule.routes, key=lambda route: route.visits[0].request)
+    assert "".join(route.vehicle.id for route in by_rider) == vans
 
 
 def test_luck_alone_seldom_beats_the_stated_noise():

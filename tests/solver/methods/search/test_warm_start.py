@@ -37,8 +37,8 @@ def test_what_no_longer_fits_is_placed_again(seed):
     vans = [replace(van, end=van.end - 1800) for van in day.vehicles if van.id != "V0"]
     pinned = min(first.served)
     day = day.with_booking(pinned, replace(day.requests[pinned].booking, pin_van="V1"))
-    day = replace(day, vehicles=tuple(vans))
-    assert len(solve(day, start=first).served) >= len(solve(day).served) - 2
+    day = with_moves(replace(day, vehicles=tuple(vans)), 1500)
+    assert len(solve(day, start=first).served) >= len(solve(day).served) - 1
 
 
 @pytest.mark.parametrize("seed", range(12))
